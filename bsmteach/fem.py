@@ -14,6 +14,7 @@ from scipy.interpolate import CubicSpline
 from scipy.sparse.linalg import splu
 
 from . import _inputs
+from ._arithmetic import Pair, no_arithmetic
 from ._inputs import Array
 
 __all__ = ["Solution", "matrices", "price", "solve"]
@@ -37,7 +38,7 @@ def matrices(x: ArrayLike, *, lumped: bool = False) -> tuple[Any, Any]:
     h = np.diff(x)  # the elements' lengths
     mass = _assemble(h / 2, 0 * h) if lumped else _assemble(h / 3, h / 6)
     stiffness = _assemble(1 / h, -1 / h)
-    return mass, stiffness
+    return Pair((mass, stiffness))
 
 
 def _assemble(own: Array, shared: Array) -> Any:
@@ -78,6 +79,7 @@ def _graded_mesh(spread: float, elements: int, grading: float) -> Array:
     return _HALF_WIDTH * spread * shape
 
 
+@no_arithmetic
 class Solution(NamedTuple):
     """Today's values at the nodes. Between nodes, the solution is linear in x."""
 

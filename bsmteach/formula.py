@@ -7,27 +7,24 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr as N
 
 from . import _inputs
+from ._arithmetic import linear
 from ._inputs import Array
 
 __all__ = ["Greeks", "greeks", "price"]
 
 
+@linear
 class Greeks(NamedTuple):
-    """Derivatives of the price, per unit of each input. Each is a float or an array."""
+    """Derivatives of the price, per unit of each input. Each is a float or an array.
+
+    They add and scale as positions do: `call + put` is a straddle's, and `-100 * call` a writer's.
+    """
 
     delta: Any  #: by S
     gamma: Any  #: by S, twice
     vega: Any  #: by sigma; divide by 100 for one percentage point
     theta: Any  #: by calendar time t, per year
     rho: Any  #: by r; divide by 100 for one percentage point
-
-    def __mul__(self, other: Any) -> Any:  # a tuple would be repeated
-        if np.ndim(other):
-            return NotImplemented
-        raise TypeError("Greeks are five numbers: scale one, such as .delta, or np.array(greeks).")
-
-    def __rmul__(self, other: Any) -> Any:
-        return self.__mul__(other)
 
 
 def price(

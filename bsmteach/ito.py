@@ -4,13 +4,16 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ._arithmetic import linear
+
 __all__ = ["Differential", "lemma"]
 
 _ROUGH = (sp.Abs, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.ceiling, sp.floor, sp.sign)
 
 
+@linear
 class Differential(NamedTuple):
-    """The two coefficients in df = drift dt + diffusion dW."""
+    """The two coefficients in df = drift dt + diffusion dW. Differentials add and scale."""
 
     drift: Any
     diffusion: Any

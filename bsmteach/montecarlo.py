@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from . import _inputs, formula
-from ._arithmetic import value_only
+from ._arithmetic import Pair, value_only
 from ._inputs import Array
 
 __all__ = ["Estimate", "asian_price", "price"]
@@ -35,7 +35,7 @@ class Estimate(NamedTuple):
     @property
     def interval(self) -> tuple[float, float]:
         """The 95% confidence interval, value ± 1.96 stderr."""
-        return self.value - 1.96 * self.stderr, self.value + 1.96 * self.stderr
+        return Pair((self.value - 1.96 * self.stderr, self.value + 1.96 * self.stderr))
 
 
 def _estimate(payoffs: _Payoffs, mean_of_X: float, run: "_Run") -> Estimate:

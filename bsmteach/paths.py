@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _inputs
+from ._arithmetic import Pair
 from ._inputs import Array
 
 __all__ = ["gbm", "wiener"]
@@ -30,7 +31,7 @@ def wiener(
     dW = _inputs.generator(seed).normal(0, np.sqrt(T / steps), (count, steps))
     W = np.zeros((count, steps + 1))
     np.cumsum(dW, axis=1, out=W[:, 1:])
-    return np.linspace(0, T, steps + 1), W
+    return Pair((np.linspace(0, T, steps + 1), W))
 
 
 def gbm(S0: ArrayLike, mu: ArrayLike, sigma: ArrayLike, t: ArrayLike, W: ArrayLike) -> Array:

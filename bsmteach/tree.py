@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _inputs
+from ._arithmetic import no_arithmetic
 from ._inputs import Array
 
 __all__ = ["Lattice", "lattice", "price"]
@@ -124,6 +125,7 @@ def price(
         return _inputs.result(np.maximum(f, _inputs.certain_price(S, K, T, r, q, sign, american)))
 
 
+@no_arithmetic
 class Lattice(NamedTuple):
     """Every node of a tree. Entry [i][j] is the node reached by j up-moves in i steps."""
 

@@ -11,7 +11,7 @@ from tests.helpers import ROOT
 
 # A part of the package may import from its own layer and from lower ones. Any other is a method.
 INPUTS, FORMULA, METHODS, TEACHING, COMMAND = range(5)
-LAYERS = {"__init__": INPUTS, "_inputs": INPUTS, "formula": FORMULA}
+LAYERS = {"__init__": INPUTS, "_arithmetic": INPUTS, "_inputs": INPUTS, "formula": FORMULA}
 LAYERS |= {"labs": TEACHING, "exercises": TEACHING}
 LAYERS |= {"__main__": COMMAND, "cli": COMMAND, "_app": COMMAND}
 DRAWING = {"matplotlib", "mpl_toolkits", "ipywidgets"}
