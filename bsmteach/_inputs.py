@@ -38,6 +38,7 @@ def numbers(name: str, value: ArrayLike, *, any_unit: bool = False) -> Array:
     A size that suggests the wrong unit draws a warning, unless `any_unit`.
     """
     what = f"{name} ({_MEANING[name]})" if name in _MEANING else name
+    _refuse_masked(what, value)
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "iufO" or value is None:
@@ -55,6 +56,29 @@ def numbers(name: str, value: ArrayLike, *, any_unit: bool = False) -> Array:
     if not any_unit:
         _check_unit(name, high if high >= -low else low)
     return array
+
+
+def _refuse_masked(what: str, value: object) -> None:
+    """Refuse masked entries, since `np.asarray` would use whatever lies under the mask."""
+    if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
+        raise ValueError(f"{what} has masked entries: leave them out, or fill them in.")
+
+
+def missing(value: Any) -> Any:
+    """Return a mask of the entries that stand for no value: NaN, None, pandas' NA, or masked."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.ma.getmaskarray(value) | missing(value.data)
+    try:
+        array = np.asarray(value)
+    except ValueError:  # rows of unequal lengths, which `numbers` refuses by name
+        return np.False_
+    if array.dtype.kind in "US" and isinstance(value, list | tuple):
+        array = np.asarray(value, dtype=object)  # a NaN among words would be read as "nan"
+    if array.dtype.kind != "O":
+        return array != array  # true of NaN alone
+    if pandas := sys.modules.get("pandas"):  # slow to import, and a caller with its NA has done so
+        return np.asarray(pandas.isna(array))
+    return (array != array) | (array == np.array(None))
 
 
 def _check_unit(name: str, largest: float) -> None:
@@ -154,6 +178,7 @@ def signs(kind: ArrayLike) -> Any:
     """As `sign`, for one kind or many. Labels are kept, so pass the result on to `arrays`."""
     if isinstance(kind, str):
         return sign(kind)
+    _refuse_masked("kind", kind)
     kinds = np.asarray(kind, dtype=object)
     try:
         calls = kinds == "call"

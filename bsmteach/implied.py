@@ -12,6 +12,7 @@ climb safely to it. We solve for ln c, and add Halley's correction to save steps
 An American option has no formula. `_implied_american.py` searches from this answer, which is high.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -93,15 +94,13 @@ def volatility(
 
     Arrays broadcast, and `kind` may be an array too; scalars give a float. A price that is
     missing, outside the no-arbitrage bounds, or too near one to determine sigma is a ValueError.
-    With errors="nan", that element alone is NaN.
+    With errors="nan", that element alone is NaN, as is one that lacks any other argument. NaN,
+    None, pandas' NA and masked entries all count as missing.
     """
     _inputs.one_of("errors", errors, ("raise", "nan"))
     early = _inputs.is_american(exercise)
-    _inputs.same_order(price=price, S=S, K=K, T=T, r=r, q=q, kind=kind)  # _prices drops labels
-    price, missing = _prices(price, errors)
-    price, S, K, T, r, q, sign = _inputs.arrays(
-        price=price, S=S, K=K, T=T, r=r, q=q, kind=_inputs.signs(kind)
-    )
+    given = {"price": price, "S": S, "K": K, "T": T, "r": r, "q": q, "kind": kind}
+    (price, S, K, T, r, q, sign), missing = _quotes(given, errors)
 
     with np.errstate(all="ignore"):
         stock, cash = S * np.exp(-q * T), K * np.exp(-r * T)
@@ -125,6 +124,7 @@ def volatility(
 
         if early:
             inside = (lower + blur < price) & (price < np.where(sign > 0, stock, cash)) & (T > 0)
+            inside = inside & ~missing
             quotes = price, lower, blur, s / np.sqrt(T)
             sigma = _implied_american.correct(sigma, inside, quotes, (S, K, T, r, q, sign))
 
@@ -144,15 +144,34 @@ def volatility(
 # The rest is machinery: reading the quotes, and saying why one has no volatility.
 
 
-def _prices(price: ArrayLike, errors: str) -> tuple[Any, Any]:
-    """Return the prices, with 0 for any that may be missing, and a mask of those."""
-    array = np.asarray(price)
-    if errors == "nan" and array.dtype.kind == "f":
-        missing = ~np.isfinite(array)
-        return np.where(missing, 0.0, array), missing
-    if array.dtype.kind == "f" and np.isnan(array).any():
-        raise ValueError("A price is NaN: leave that quote out, or pass errors='nan'.")
-    return price, np.False_
+def _quotes(given: dict[str, Any], errors: str) -> tuple[list[Array], Any]:
+    """Return the checked arguments, with a stand-in for each gap, and a mask of those quotes."""
+    _inputs.same_order(**given)  # before the labels are dropped
+    if errors == "raise" and _inputs.missing(given["price"]).any():
+        raise ValueError("A price is NaN or missing: leave that quote out, or pass errors='nan'.")
+    filled, masks = dict(given), []
+    if errors == "nan":
+        for name, value in given.items():
+            filled[name], gaps = _without_gaps(name, value)
+            masks.append(gaps)
+    filled["kind"] = _inputs.signs(filled["kind"])
+    checked = _inputs.arrays(**filled)
+    return checked, functools.reduce(np.logical_or, masks, np.False_)
+
+
+def _without_gaps(name: str, value: Any) -> tuple[Any, Any]:
+    """Return one argument with a stand-in wherever it is missing, and a mask of those places."""
+    if value is None and name != "price":
+        return value, np.False_  # q=None is a slip in the call, and no gap in the data
+    gaps = _inputs.missing(value)
+    if name == "price" and np.asarray(value).dtype.kind in "fO":  # an infinite quote is no quote
+        known = np.where(gaps, 0.0, value)
+        gaps = gaps | (known == np.inf) | (known == -np.inf)
+    if not gaps.any():
+        return value, gaps
+    if name == "kind":
+        return np.where(gaps, "call", np.asarray(value, dtype=object)), gaps
+    return np.where(gaps, 0.0, value), gaps
 
 
 def _why_not(

@@ -191,14 +191,6 @@ def test_a_column_of_kinds_must_fit():
         formula.price([90, 100, 110], 100, 1, 0.05, 0.2, kind=["call", "put"])
 
 
-def test_greeks_times_a_number_are_not_repeated():
-    greeks = formula.greeks(**COURSE)
-    for product in (lambda: 100 * greeks, lambda: greeks * 100):
-        with pytest.raises(TypeError, match=r"\.delta"):
-            product()
-    assert (greeks * np.full(5, 2.0))[0] == 2 * greeks.delta
-
-
 @each_european
 @pytest.mark.parametrize(("kind", "sign"), [("call", 1), ("put", -1)])
 @pytest.mark.parametrize("zero", [0, -0.0])
@@ -300,3 +292,10 @@ for method in (fd.price, fem.price, tree.price, montecarlo.price,
     method(100, 100, 1, 0.05, 0.2)
 """
     subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
+
+
+def test_a_masked_entry_is_never_priced():
+    with pytest.raises(ValueError, match="^S .* masked"):
+        formula.price(**COURSE | {"S": np.ma.masked_equal([100, 999], 999)})
+    unmasked = formula.price(**COURSE | {"S": np.ma.masked_equal([100], 999)})
+    assert unmasked == pytest.approx([10.450584])

@@ -1,3 +1,5 @@
+import sys
+
 import mpmath
 import numpy as np
 import pandas as pd
@@ -107,9 +109,57 @@ def test_shapes_and_kinds_broadcast():
 
 @pytest.mark.parametrize(
     "bad",
-    [{"kind": "Call"}, {"kind": ["call", "p"]}, {"errors": "skip"}, {"S": -1}, {"price": "9"}],
+    [
+        {"kind": "Call"},
+        {"kind": ["call", "p"]},
+        {"errors": "skip"},
+        {"S": -1},
+        {"price": "9"},
+        {"q": None},
+    ],
 )
 def test_a_mistake_in_the_call_is_never_turned_into_nan(bad):
     arguments = {"price": 10, "S": 100, "K": 100, "T": 1, "r": 0, "errors": "nan"}
     with pytest.raises(ValueError, match=f"^{next(iter(bad))} "):
         implied.volatility(**arguments | bad)
+
+
+QUOTE = {"price": exact_price(100, 100, 1, 0.05, 0.2, 1), "S": 100, "K": 100, "T": 1, "r": 0.05}
+QUOTE |= {"q": 0.0, "kind": "call"}
+WITH_A_GAP = {
+    "None": lambda value: [value, None],
+    "NaN": lambda value: [value, np.nan],
+    "NA": lambda value: [value, pd.NA],
+    "nullable": lambda value: pd.Series([value, None]).convert_dtypes(),
+    "masked": lambda value: np.ma.array([value, value], mask=[False, True]),
+}
+
+
+@pytest.mark.parametrize("exercise", ["european", "american"])  # alike, for a call with q = 0
+@pytest.mark.parametrize("gap", WITH_A_GAP)
+@pytest.mark.parametrize("name", QUOTE)
+def test_a_gap_in_any_argument_loses_that_quote_alone(name, gap, exercise):
+    arguments = QUOTE | {name: WITH_A_GAP[gap](QUOTE[name]), "exercise": exercise}
+    found = implied.volatility(**arguments, errors="nan")
+    assert found == pytest.approx([0.2, np.nan], abs=1e-8, nan_ok=True)
+    with pytest.raises(ValueError, match="missing.*errors='nan'" if name == "price" else name):
+        implied.volatility(**arguments)
+
+
+@pytest.mark.parametrize("name", ["price", "S", "K", "T", "r", "q"])
+def test_a_gap_is_not_searched_for_an_american_volatility(name):
+    put = QUOTE | {"price": 6.0904, "kind": "put"}  # the course's put, at sigma = 0.2
+    found = implied.volatility(**put | {name: [put[name], None]}, exercise="american", errors="nan")
+    assert found == pytest.approx([0.2, np.nan], abs=1e-4, nan_ok=True)
+
+
+@pytest.mark.parametrize("price", [None, pd.NA, np.ma.masked, [None, np.inf]])
+def test_a_lone_missing_quote_is_nan(price):
+    assert np.isnan(implied.volatility(**QUOTE | {"price": price}, errors="nan")).all()
+
+
+def test_gaps_are_found_without_pandas(monkeypatch):
+    monkeypatch.delitem(sys.modules, "pandas")
+    prices = [QUOTE["price"], None, np.nan]
+    found = implied.volatility(**QUOTE | {"price": prices}, errors="nan")
+    assert found == pytest.approx([0.2, np.nan, np.nan], nan_ok=True)
