@@ -170,10 +170,13 @@ def require_daily(prices: pd.Series) -> None:
         )
     if prices.nunique() == 1:
         raise Unsuitable("The price never changes: check that the right column was read.")
-    if np.mean(pd.DatetimeIndex(prices.index).day_of_week >= 5) > 0.24:
+    per_week = prices.resample("W").count().iloc[1:-1]  # the ends may be part weeks
+    if per_week.median() > 5:
+        per_year = round(per_week.mean() * 365.25 / 7)
         print(
             "These prices include weekends. The lesson counts 252 prices as a year, so multiply "
-            "its volatilities by √(365/252), about 1.2, to get yearly ones."
+            f"its volatilities by √({per_year}/252), about {np.sqrt(per_year / 252):.2f}, to get "
+            "yearly ones."
         )
 
 

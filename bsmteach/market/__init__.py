@@ -46,15 +46,17 @@ def read_prices(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    timezone: str | None = None,
 ) -> pd.Series:
     """Return the closes in a CSV or .xlsx file by date, oldest first.
 
     An adjusted close is preferred. Rows that are left out draw a warning, and `attrs["dropped"]`
     lists their line numbers. The keywords settle what a file leaves open; an error tells you
-    when one is needed.
+    when one is needed. `timezone`, such as "Asia/Tokyo", is the exchange's: it gives the day of
+    a Unix time, or of a time written in UTC.
     """
     with opened(path, encoding, sheet) as rows:
-        return closes(rows, column, dayfirst, decimal)
+        return closes(rows, column, dayfirst, decimal, timezone)
 
 
 def read_chain(
@@ -71,11 +73,13 @@ def read_chain(
     sheet: str | None = None,
     strike_scale: float | None = None,
     premium_scale: float | str | None = None,
+    timezone: str | None = None,
 ) -> pd.DataFrame:
     """Return a row for each quote in a CSV or .xlsx file: expiry, strike, kind, bid, ask, root.
 
-    Every quote is kept, zero bids too, and a missing bid or ask is NaN. `attrs` holds
-    "quote_date" and "spot" where they are known, and "dropped", the lines that held no quote.
+    Every quote is kept, zero bids too, unless it expired before the quote date. A missing bid or
+    ask is NaN. `attrs` holds "quote_date" and "spot" where they are known, and "dropped", the
+    lines that were left out. `timezone` is as for `read_prices`.
 
     `expiry`, `kind`, `root` and `quote_date` supply a fact that the file lacks; where it has
     that fact on each row, they pick the rows that match. `spot` overrides the file's.
@@ -95,6 +99,7 @@ def read_chain(
             premium_scale=premium_scale,
             dayfirst=dayfirst,
             decimal=decimal,
+            timezone=timezone,
         )
 
 
@@ -122,7 +127,8 @@ def historical_volatility(prices: ArrayLike, *, periods_per_year: float | None =
     """Return the standard deviation of log returns (ddof=1), scaled to a year.
 
     Prices are taken as daily, 252 to a year. If their dates say otherwise, that is an error:
-    pass `periods_per_year`, which is 52 for weekly prices and 12 for monthly ones.
+    pass `periods_per_year`, which is 52 for weekly prices and 12 for monthly ones. Daily
+    prices that come much more or less often, as when a market trades on Sundays, draw a warning.
     """
     days = None
     if isinstance(prices, pd.Series) and prices.index.inferred_type in _DATED:
@@ -175,13 +181,26 @@ def _check_daily(dates: pd.DatetimeIndex) -> None:
     # Weekends and holidays lengthen about one gap in four.
     if np.sum(gaps > 1) > 2 + 0.35 * len(gaps) or gaps.min() > 4:
         raise ValueError(
-            f"The prices are not daily: they lie {gaps.mean():.1f} days apart on average. Pass "
-            "periods_per_year=52 for weekly prices, or periods_per_year=12 for monthly ones."
+            f"The prices are not daily: they lie {gaps.mean():.1f} days apart on average, which is "
+            f"{365.25 / gaps.mean():.0f} to a year. Pass periods_per_year=52 for weekly prices, "
+            "periods_per_year=12 for monthly ones, or else that number."
         )
-    if gaps.max() > 12 or np.sum(gaps >= 7) > 1 + 0.03 * len(gaps):
+    has_gaps = gaps.max() > 12 or np.sum(gaps >= 7) > 1 + 0.03 * len(gaps)
+    if has_gaps:
         _inputs.warn(
             f"The prices have gaps, such as {gaps.max()} days after {days[gaps.argmax()]}. Each "
             "counts as one day's return, which overstates the volatility."
         )
-    if len(days) >= 14 and np.mean(~np.is_busday(days)) > 0.24:
-        _inputs.warn("The prices include weekends: you may want periods_per_year=365, not 252.")
+    per_week = pd.Series(1, days).resample("W").sum().iloc[1:-1]  # the ends may be part weeks
+    count, weekdays = per_week.sum(), 5 * len(per_week)
+    # Allow for an odd Saturday session, and for holidays, of which ten may come close together.
+    too_many = count > 1.05 * weekdays + 1
+    too_few = count < 0.87 * weekdays - 10 and not has_gaps
+    if too_many or too_few:
+        per_year = round(per_week.mean() * 365.25 / 7)
+        _inputs.warn(
+            f"The prices {'include weekends' if too_many else 'skip many days'}, and come about "
+            f"{per_year} to a year. Counting 252 makes the volatility "
+            f"{abs(np.sqrt(252 / per_year) - 1):.0%} too {'low' if too_many else 'high'}: pass "
+            f"periods_per_year={per_year}."
+        )

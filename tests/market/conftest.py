@@ -11,3 +11,13 @@ def read_chain(tmp_path):
         return market.read_chain(path, **keywords)
 
     return read_chain
+
+
+@pytest.fixture
+def read_prices(tmp_path):
+    def read_prices(text, saved_as="utf-8", **keywords):
+        path = tmp_path / "prices.csv"
+        path.write_bytes(text.encode(saved_as))
+        return market.read_prices(path, **keywords)
+
+    return read_prices

@@ -89,6 +89,7 @@ def test_two_underlyings_are_not_mixed(read_chain, label, names):
         ("Symbol", ["IDX-20JUN25-950-C", "IDX-20JUN25-950-P"]),
         ("Symbol", ["IDXFJ", "IDXRJ"]),
         ("Underlying", ["1010.25", "1010.5"]),
+        ("Asset", ["1010.25", "1010.5"]),
     ],
 )
 def test_other_columns_are_not_taken_for_underlyings(read_chain, label, names):

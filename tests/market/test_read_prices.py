@@ -8,13 +8,8 @@ CLOSES = [1234.5, 1240.25, 1229.0]
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(text, saved_as="utf-8", **keywords):
-        path = tmp_path / "prices.csv"
-        path.write_bytes(text.encode(saved_as))
-        return market.read_prices(path, **keywords)
-
-    return read
+def read(read_prices):
+    return read_prices
 
 
 def table(header="Date,Close", row="{},{}", days=DAYS, closes=CLOSES):

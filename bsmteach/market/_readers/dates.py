@@ -1,8 +1,10 @@
 """Read dates, with the order of day and month decided from the whole file."""
 
+import math
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
+from itertools import product
 
 import pandas as pd
 
@@ -11,14 +13,28 @@ from .words import MONTHS, plain
 
 _CLOCK = re.compile(r"(?:T|\b)\d{1,2}:\d\d.*")
 _NUMERIC = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?Z?")
-# A spreadsheet's count of days, or Unix time in seconds or in thousandths of them and finer.
-_COUNT = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?|(\d{9,10})(?:000|\.0)?|(1\d{9})(?:\d{3}){1,3}")
+_DAY_COUNT = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?")  # a spreadsheet's, from 1954 to 2091
+# Seconds since 1970, to which milli-, micro- and nanoseconds each add three digits.
+_UNIX_TIME = re.compile(r"(?:(1\d{9})(?:\d{3}){0,3}|(\d{9,10})(?:000|999){0,3})(?:[.,]\d+)?")
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 
 
 def is_date(cell: str, counts: bool = False) -> bool:
     """Say whether the cell is a date. With `counts`, a count of days or seconds is one too."""
-    return bool(_readings(cell)) and (counts or not _COUNT.fullmatch(cell))
+    is_count = _DAY_COUNT.fullmatch(cell) or _UNIX_TIME.fullmatch(cell)
+    return bool(_readings(cell)) and (counts or not is_count)
+
+
+def unix_seconds(cell: str) -> int | None:
+    """Return the whole seconds of a Unix time in any unit, or None if the cell is no such time."""
+    match = _UNIX_TIME.fullmatch(cell)
+    return int(match[1] or match[2]) if match else None
+
+
+def days_apart(one: str, other: str) -> float:
+    """Return the fewest days that can lie between two dates, or infinity if one is no date."""
+    pairs = product(_readings(one).values(), _readings(other).values())
+    return min((abs(first - second).days for first, second in pairs), default=math.inf)
 
 
 def day_first(cells: Iterable[str], dayfirst: bool | None) -> bool:
@@ -61,7 +77,7 @@ def read_dates(cells: pd.Series, dayfirst: bool, what: str) -> pd.Series:
             )
         days[cell] = readings[dayfirst]
     _refuse_year_first(days)
-    if serial := next((cell for cell in days if re.fullmatch(r"\d{5}([.,]\d+)?", cell)), None):
+    if serial := next((cell for cell in days if _DAY_COUNT.fullmatch(cell)), None):
         _inputs.warn(f"Dates were read as a spreadsheet's day counts: {serial} is {days[serial]}.")
     return pd.to_datetime(cells.map(days)).dt.as_unit("us")
 
@@ -108,12 +124,10 @@ def _refuse_year_first(days: dict[str, date]) -> None:
 def _readings(cell: str) -> dict[bool, date]:
     """Return the cell's date with the day first (True) and the month first (False), if any."""
     text = _CLOCK.sub("", cell).strip(" ,") if len(cell) < 80 else ""
-    if match := _COUNT.fullmatch(text):
-        if match[1]:
-            day = date(1899, 12, 30) + timedelta(days=int(match[1]))
-        else:
-            day = date(1970, 1, 1) + timedelta(seconds=int(match[2] or match[3]))
-        return {True: day, False: day}
+    if match := _DAY_COUNT.fullmatch(text):
+        return dict.fromkeys((True, False), date(1899, 12, 30) + timedelta(days=int(match[1])))
+    if seconds := unix_seconds(text):
+        return dict.fromkeys((True, False), date(1970, 1, 1) + timedelta(seconds=seconds))
     if match := re.fullmatch(r"(\d{4})-?(\d\d)-?(\d\d)", text) or _EAST_ASIAN.fullmatch(text):
         orders = [match.groups()] * 2
     elif match := _NUMERIC.fullmatch(text):

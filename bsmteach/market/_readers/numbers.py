@@ -18,6 +18,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_CODE_FOR_NONE = re.compile(r"-(1|9+)([.,]0+)?|-99+[.,]9+0*")  # such as -1, -999 and -99.99
 
 
 def is_number(cell: str) -> bool:
@@ -28,6 +29,12 @@ def is_number(cell: str) -> bool:
 def is_missing(cell: str) -> bool:
     """Say whether the cell is empty or a mark for a missing value."""
     return _bare(cell).lower() in MISSING
+
+
+def without_codes(cells: pd.Series) -> pd.Series:
+    """Empty the cells that hold a number such as -1 or -999, which programs write for no price."""
+    codes = [cell for cell in cells.unique() if _CODE_FOR_NONE.fullmatch(_bare(cell))]
+    return cells.mask(cells.isin(codes), "")
 
 
 def decimal_mark(needed: Iterable[str], others: Iterable[str], decimal: str | None) -> str:
@@ -73,7 +80,10 @@ def read_numbers(cells: pd.Series, decimal: str, what: str) -> pd.Series:
                 f"decimal={decimal!r}: mend that cell, or empty it."
             )
         if values[cell] < 0:
-            raise ValueError(f"The {what} on line {line} is {cell}: a price cannot be negative.")
+            raise ValueError(
+                f"The {what} on line {line} is {cell}, but a price cannot be negative: mend that "
+                "cell, or empty it if it means that there is none."
+            )
     return cells.map(values).astype(float)
 
 

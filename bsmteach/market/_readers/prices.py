@@ -1,18 +1,24 @@
 """Find the dates and the closes in a price history."""
 
+import re
 from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from ... import _inputs
-from . import words
-from .dates import day_first, is_date, read_dates
-from .numbers import decimal_mark, is_number, read_numbers
-from .table import NO_ROWS, TOP, HeaderError, Rows, body, report
+from . import words, zones
+from .dates import day_first, days_apart, is_date, read_dates, unix_seconds
+from .numbers import decimal_mark, is_number, read_numbers, without_codes
+from .table import NO_ROWS, TOP, HeaderError, Rows, body, name_lines, report
+
+_WHOLE = re.compile(r"\d+(\.0)?|\d(\.\d+)?[eE]\+?\d\d")  # a spreadsheet writes 1.70942E+12
+_SIGNED = frozenset({"prc"})  # CRSP's price, which has a minus sign on a day with no trade
 
 
-def closes(rows: Rows, column: str | None, dayfirst: bool | None, decimal: str | None) -> pd.Series:
+def closes(
+    rows: Rows, column: str | None, dayfirst: bool | None, decimal: str | None, timezone: str | None
+) -> pd.Series:
     """Return the closes by date, oldest first."""
     top = dict(islice(rows.items(), TOP))
     when = _date_column(top)
@@ -25,7 +31,9 @@ def closes(rows: Rows, column: str | None, dayfirst: bool | None, decimal: str |
         for place in range(table.shape[1])
         if place != when and any(map(is_number, table[place]))
     }
-    close = _close_column(labels, column)
+    counters = {p for p in labels if _is_counter(" ".join(labels[p]), table[p], table[when])}
+    close = _close_column(labels, column, counters)
+    name = " ".join(labels[close])
 
     # A row with a price and a spoiled date is an error; a footnote or a total is only left out.
     dated = np.array(
@@ -37,16 +45,22 @@ def closes(rows: Rows, column: str | None, dayfirst: bool | None, decimal: str |
     dropped = dict.fromkeys(table.index[~dated], "that have no date")
     data = table[dated]
     days = read_dates(data[when], day_first(data[when], dayfirst), "date")
-    mark = decimal_mark(data[close], data.drop(columns=when).to_numpy().flat, decimal)
-    found = pd.DataFrame({"date": days, "close": read_numbers(data[close], mark, "close")})
+    times = zones.utc_times(data[when])
+    if timezone is not None:
+        days = zones.local_days(days, times, zones.given_zone(timezone, [times]))
+    cells = _unsigned(data[close]) if _has(name, _SIGNED) else without_codes(data[close])
+    mark = decimal_mark(cells, data.drop(columns=[when, close]).to_numpy().flat, decimal)
+    found = pd.DataFrame({"date": days, "close": read_numbers(cells, mark, "close")})
     priced = found["close"] > 0
     dropped |= dict.fromkeys(found.index[~priced], "whose price is missing or zero")
     found = found[priced]
     repeated = found.duplicated()
     dropped |= dict.fromkeys(found.index[repeated], "that repeat an earlier one")
-    found = _in_order(found[~repeated])
+    found = _in_order(found[~repeated], times)
+    if timezone is None:
+        zones.check_history(found["date"], times)
 
-    prices = found.set_index("date")["close"].rename(" ".join(labels[close]))
+    prices = found.set_index("date")["close"].rename(name)
     prices.attrs["dropped"] = report(rows, table, dropped)
     return prices
 
@@ -69,16 +83,22 @@ def _date_column(top: Rows) -> int:
                 named.add(place)
     if dates:
         return max(dates, key=lambda place: (dates[place], place in named, -place))
-    if _starts_with_unix_times(top):
-        return 0
+    for place in range(max(map(len, top.values()))):
+        if _counts_time([cells[place] for cells in top.values() if place < len(cells)]):
+            return place
     raise ValueError(_why_no_dates(top, named))
 
 
-def _starts_with_unix_times(top: Rows) -> bool:
-    """Say whether the first column holds counts that are too long and orderly to be volumes."""
-    counts = [cells[0] for cells in top.values() if is_number(cells[0])]
-    timely = all(len(count) >= 10 and is_date(count, counts=True) for count in counts)
-    return bool(counts) and timely and counts in (sorted(counts), sorted(counts, reverse=True))
+def _counts_time(column: list[str]) -> bool:
+    """Say whether a column with no telling name holds counts too long and orderly to be volumes."""
+    counts = [cell for cell in column if is_number(cell)]
+    if not counts or not all(len(count) >= 8 and is_date(count, counts=True) for count in counts):
+        return False
+    if any(words.plain(cell) in words.HEADINGS for cell in column):
+        return False
+    values = [unix_seconds(count) or int(count) for count in counts]
+    on_the_minute = all(value % 60 == 0 for value in values)  # several assets start over in turn
+    return on_the_minute or values in (sorted(values), sorted(values, reverse=True))
 
 
 def _why_no_dates(top: Rows, named: set[int]) -> str:
@@ -139,7 +159,29 @@ def _header_rows(above: list[list[str]], when: int) -> list[list[str]]:
     return headers
 
 
-def _close_column(labels: dict[int, list[str]], column: str | None) -> int:
+def _is_counter(label: str, cells: pd.Series, dates: pd.Series) -> bool:
+    """Say whether a column's numbers are times or counts, as under 'Close Time', and no prices."""
+    rows = zip(cells.head(TOP), dates, strict=False)
+    numbers = [(cell, day) for cell, day in rows if is_number(cell)]
+    label, *_ = label.split("(")  # 'Close (local time)' is a price, and so is 'Real Time Price'
+    if _has(label, words.COUNT) and not _has(label, words.PRICE):
+        return all(is_date(cell, counts=True) or _WHOLE.fullmatch(cell) for cell, _ in numbers)
+    # A price in rupiah can look like a Unix time, but it does not keep step with the dates.
+    in_step = [bool(unix_seconds(cell)) and days_apart(cell, day) <= 31 for cell, day in numbers]
+    return sum(in_step) > 0.9 * len(numbers)
+
+
+def _unsigned(cells: pd.Series) -> pd.Series:
+    signed = cells.str.match(r"-[\d.]*\d")
+    if signed.any():
+        _inputs.warn(
+            f"The minus sign was dropped on {name_lines(list(cells.index[signed]))}. Under PRC it "
+            "marks a day with no trade, whose price is midway between the bid and the ask."
+        )
+    return cells.mask(signed, cells.str[1:])
+
+
+def _close_column(labels: dict[int, list[str]], column: str | None, counters: set[int]) -> int:
     """Return the column that the caller names, or else the one that is most surely the close."""
     names = {place: " ".join(parts) for place, parts in labels.items()}
     choices = ", ".join(repr(name) for name in islice(names.values(), 30))
@@ -156,13 +198,18 @@ def _close_column(labels: dict[int, list[str]], column: str | None) -> int:
             raise HeaderError(f"column is {column!r:.60}: give one of {choices}.")
         if len(labels) == 1:
             return next(iter(labels))
-    heads = {place: _gist(parts) for place, parts in labels.items()}
+    heads = {place: _gist(parts) for place, parts in labels.items() if place not in counters}
+    if not heads:
+        raise ValueError(
+            f"The file has times or counts under {choices}, and no prices: download it again. If "
+            "those are prices, name them with column=."
+        )
     usable = [p for p in heads if not _has(heads[p], words.NOT_CLOSE) and "%" not in names[p]]
     ranks = [
         [p for p in usable if _has(heads[p], kind)]
         for kind in (words.ADJUSTED, words.CLOSE, words.LAST, words.PRICE)
     ]
-    best = next(filter(None, ranks), usable if len(labels) == 1 else [])
+    best = next(filter(None, ranks), usable if len(heads) == 1 else [])
     if len(best) == 1:
         return best[0]
     if best:
@@ -180,7 +227,7 @@ def _gist(parts: list[str]) -> str:
     return " ".join(word for piece in pieces for word in (piece[:3] if len(piece) > 5 else piece))
 
 
-def _in_order(found: pd.DataFrame) -> pd.DataFrame:
+def _in_order(found: pd.DataFrame, times: pd.Series) -> pd.DataFrame:
     """Sort by date, and speak up about whatever suggests that these are not one asset's closes."""
     if found.empty:
         raise ValueError("The column holds no positive price: pass another as column=.")
@@ -188,20 +235,17 @@ def _in_order(found: pd.DataFrame) -> pd.DataFrame:
     if (again := days.duplicated()).any():
         day = days[again].iloc[0]
         first, second = days.index[days == day][:2]
+        # When the clocks change, two days' closes can fall on one day in UTC.
+        apart = abs(times[first] - times[second]) if {first, second} <= {*times.index} else None
+        zone = f" Or {zones.NAME_THE_ZONE}." if apart and apart.seconds >= 22 * 3600 else ""
         raise ValueError(
             f"Lines {first} and {second} give different prices for {day:%Y-%m-%d}: keep one "
-            "asset, and one close a day."
+            f"asset, and one close a day.{zone}"
         )
     if not (days.is_monotonic_increasing or days.is_monotonic_decreasing):
         _inputs.warn(
             "The dates were out of order, and have been sorted. If a spreadsheet saved the file, "
             "check that it did not swap some days and months."
-        )
-    weekdays = set(days.dt.day_name())
-    if {"Sunday", "Monday", "Thursday"} <= weekdays and not {"Friday", "Saturday"} & weekdays:
-        _inputs.warn(
-            "The dates run from Sunday to Thursday. Unless the market does, they were written in "
-            "another time zone and are each a day early. Returns are not affected."
         )
     found = found.sort_values("date")
     jumps = np.log(found["close"]).diff().abs()

@@ -64,8 +64,11 @@ def body(rows: Rows, header: list[str], first_line: int) -> pd.DataFrame:
 
 
 def report(rows: Rows, table: pd.DataFrame, dropped: dict[int, str]) -> list[int]:
-    """Warn of the rows left out, and of kept rows that lack cells. Return the former's lines."""
-    for reason in dict.fromkeys(dropped.values()):
+    """Warn of the rows left out, and of kept rows that lack cells. Return the former's lines.
+
+    `dropped` gives each line's reason, which is empty if there is nothing to warn of.
+    """
+    for reason in filter(None, dict.fromkeys(dropped.values())):
         lines = [line for line in dropped if dropped[line] == reason]
         _inputs.warn(f"Dropped {len(lines)} of {len(table)} rows {reason}: {name_lines(lines)}.")
     kept = [line for line in table.index if line not in dropped]

@@ -14,16 +14,23 @@ from .table import TOP, Rows
 
 # Such as 18 Dec 100.00 (SPX1821L100): the strike, then root, year, day and a letter for the month.
 _OLD_NAME = re.compile(r"\d\d \w{3} (\d+\.?\d*) \(([A-Z]+\d?)(\d\d)(\d\d)([A-X])[\d.]+(?:-\w+)?\)")
+_SPOT = ("last", "spot", "spot price", "underlying price")
+_QUOTED_ON = re.compile(r"(?!.*\b(?:exp|matur)).*\bquote.* (?:on|as of) (.+)", re.IGNORECASE)
 
 
 def facts(titles: list[list[str]], mark: str, dayfirst: bool | None) -> dict[str, Any]:
     """Return the spot and the quote date from titles such as Cboe's 'Last: 6711.2'."""
     found: dict[str, Any] = {}
-    for cells in _labelled(titles):
-        for cell, beside in zip_longest(cells, cells[1:], fillvalue=""):
+    titles = _labelled(titles)
+    for cells, below in zip_longest(titles, titles[1:], fillvalue=[""]):
+        for cell, beside, under in zip_longest(cells, cells[1:], below, fillvalue=""):
             label, _, value = cell.partition(":")
             label, value = words.plain(label), value.strip() or beside
-            if label in ("last", "spot", "spot price", "underlying price") and is_number(value):
+            if label in _SPOT and not is_number(value) and not any(map(is_number, cells)):
+                value = under  # a small table of the underlying's own quote
+            elif sentence := _QUOTED_ON.fullmatch(cell):
+                label, value = "date", sentence[1]
+            if label in _SPOT and is_number(value):
                 own = decimal_mark([value], [f"0{mark}5"], None)  # spreadsheets leave text alone
                 found["spot"] = float(read_numbers(pd.Series([value]), own, "spot").iloc[0])
             elif label in ("date", "quote date", "as of") and is_date(value):

@@ -113,10 +113,16 @@ def _splits_cents(quotes: pd.DataFrame) -> bool:
 
 
 def _is_sound(quotes: pd.DataFrame, S: float) -> bool:
-    lower, upper = _bounds(quotes, S)
-    dear = quotes["bid"] - lower > 0.7 * (upper - lower) + 0.1 * lower
-    cheap = quotes["ask"] < 0.7 * lower - 0.03 * S
-    return (dear | cheap).mean() < 0.15 and not _fault(quotes, S)
+    """Say whether nearly all quotes lie within their bounds, and well short of the upper one."""
+    payoff, ceiling = _bounds(quotes, S)
+    time_value = quotes["bid"] - payoff
+    most_time_value = ceiling - payoff
+    # The bounds leave out interest and dividends, and the spot may have moved: allow for both.
+    too_dear = time_value > 0.7 * most_time_value + 0.1 * payoff
+    lowest_ask = 0.7 * payoff - 0.03 * S
+    too_cheap = quotes["ask"] < lowest_ask
+    share_astray = (too_dear | too_cheap).mean()
+    return share_astray < 0.15 and not _fault(quotes, S)
 
 
 def _mend(quotes: pd.DataFrame, S: float) -> str:

@@ -22,7 +22,8 @@ def _words(entries: str) -> frozenset[str]:
 
 MISSING = _set(
     ", ., .., ..., -, --, ---, –, —, ?, na, n/a, n.a., n.a, nan, nat, null, none, nil, nd, n/d, "
-    "n.d., k.a., <na>, \\n, missing, #n/a, #na, #n/a n/a, #nv, #n/d, #n/b, #value!, #div/0!, #ref!"
+    "n.d., k.a., <na>, <empty>, \\n, missing, #n/a, #na, #n/a n/a, #nv, #n/d, #n/b, #value!, "
+    "#div/0!, #ref!"
 )
 
 DATE = _set("date, datetime, time, timestamp, day, datum, data, fecha, tag, dag, dtyyyymmdd")
@@ -36,13 +37,17 @@ CLOSE = _set(
     "fechamento, fecho, slot, slotkoers, zamkniecie, zamkniecia, stangning, slutkurs"
 ) | _words("закрытие, закрытия, 收盘, 收盘价, 收盤, 收盤價, 收市, 收市價, 終値, 종가")
 LAST = _set("last, zuletzt, letzter, dernier, ultimo, laatste, ostatnio, senaste")
-PRICE = _set("price, kurs, preis, cours, prix, precio, prezzo, preco, koers, cena, nav")
+PRICE = _set("price, prc, kurs, preis, cours, prix, precio, prezzo, preco, koers, cena, nav")
 NOT_CLOSE = _set(
     "open, high, low, volume, vol, change, chg, return, returns, prev, previous, factor, split, "
     "dividend, dividends, bid, ask, strike, eroffnung, erster, hoch, tief, volumen, umsatz, "
     "vortag, ouverture, haut, bas, veille, apertura, massimo, minimo, maximo, abertura, var, "
-    "anterior, precedente, hoog, laag, otwarcie, najwyzszy, najnizszy, wolumen, zmiana"
+    "anterior, precedente, hoog, laag, otwarcie, najwyzszy, najnizszy, wolumen, zmiana, size, "
+    "qty, quantity"
 ) | _words("открытие, открытия, объем, 开盘, 开盘价, 開盤價, 成交量, 始値, 出来高, 시가, 거래량")
+
+#: Whole numbers under one of these, as in 'Close Time' or 'Last Id', are no prices.
+COUNT = _set("date, datetime, time, timestamp, datum, fecha, id, count, interest, trades")
 
 BID = _set("bid, geld, geldkurs, achat, compra, denaro, bied, kupno, kop")
 ASK = _set("ask, offer, brief, briefkurs, vente, venta, venda, lettera, laat, sprzedaz, salj")
@@ -56,8 +61,12 @@ EXPIRY = _set(
 )
 QUOTE_DATE = _set("date, datum, data, fecha, quote, quotedate, datadate, as")
 ROOT = _set("root")
-TICKER = _set("ticker, symbol, underlying, stock, secid, basiswert, subyacente, sottostante")
-SPOT = _set("spot, underlying, stock, basiswert, subyacente, sottostante")
+_UNDERLYING = _set("underlying, underlier, stock, basiswert, subyacente, sottostante")
+TICKER = _UNDERLYING | _set("ticker, symbol, secid, asset, company")
+SPOT = _UNDERLYING | _set("spot")
+CONTRACT = _set("ticker, symbol, contract, instrument, name, description")
+#: A contract's standard symbol, such as SPXW260630C08100000: root, expiry, kind and strike.
+SYMBOL = re.compile(r"^(?:O:|\.)?([A-Z][A-Z0-9.]{0,5}) *(\d{6})([CP])\d{8}$", re.IGNORECASE)
 #: Words that may stand beside a column's name without changing what it holds.
 FILLER = PRICE | _set(
     "best, eod, option, of, de, d, di, usd, eur, gbp, call, calls, put, puts, c, p"
@@ -91,3 +100,9 @@ MONTHS = {
     )
     for start in starts.split()
 }
+
+
+def columns(header: list[str], names: frozenset[str], beside: frozenset[str] = FILLER) -> list[int]:
+    """Return the columns with one of these names: 'Call Bid' is a bid, and 'Bid Size' is not."""
+    labels = [set(plain(label).split()) for label in header]
+    return [p for p, label in enumerate(labels) if label & names and label <= names | beside]
