@@ -110,6 +110,7 @@ def test_headers(read, header, row):
         "{}.03.2024",
         "2024/03/{}",
         "202403{}",
+        "202403{}.0",
         "2024年3月{}日",
         "{}-Mar-24",
         "Tue March {}, 2024",
@@ -139,6 +140,7 @@ def test_counts_of_seconds_and_days(read):
         ["1\u202f234,5", "1\xa0240,25", "1 229"],
         ["CHF 1'234.5", "CHF 1’240.25", "CHF 1'229"],
         ["1.2345E+03", "1240.25", "1229"],
+        ["１２３４．５", "１２４０．２５", "1229"],
     ],
 )
 def test_number_spellings(read, closes):
@@ -153,6 +155,10 @@ def test_a_doubtful_mark_is_settled_by_the_file_or_the_caller(read):
     with pytest.raises(ValueError, match="decimal="):
         read(text)
     assert read(text, decimal=",").iloc[0] == 1.234
+
+
+def test_a_number_with_an_exponent_has_no_thousands(read):
+    assert list(read(table(closes=["1.045E+02", "1.055E+02"]))) == [104.5, 105.5]
 
 
 def test_day_or_month_first(read):

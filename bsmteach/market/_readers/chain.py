@@ -35,8 +35,7 @@ def quotes(
     table = body(rows, header, header_line + 1)
     data, dropped = _option_rows(header, table)
     strike, *_ = columns(header, words.STRIKE)
-    bids, asks = columns(header, words.BID), columns(header, words.ASK)
-    numbers = data[[strike, *bids, *asks]].apply(without_codes)
+    numbers = data[[strike, *columns(header, words.BID | words.ASK)]].apply(without_codes)
     mark = decimal_mark(numbers.to_numpy().flat, data.to_numpy().flat, decimal)
 
     shared = _dates(header, data, dayfirst, timezone)
@@ -44,13 +43,7 @@ def quotes(
     shared["spot"] = _spots(header, data, mark) if spot is None else _given_spot(spot)
     for place in columns(header, words.ROOT):
         shared["root"] = data[place]
-    prices = {place: _premiums(data[place], mark, "bid") for place in bids}
-    prices |= {place: _premiums(data[place], mark, "ask") for place in asks}
-    asked = [pd.DataFrame(shared | {"ask": prices[place]}) for place in asks]
-    chain = pd.concat(
-        pd.DataFrame(_contracts(data, side) | shared | {"bid": prices[bid], "ask": prices[ask]})
-        for side, bid, ask in sides(header, above, data, asked)
-    )
+    chain = _one_to_a_row(header, above, data, mark, shared)
     if (tickers := underlyings.tickers_of(header, data)) is not None:
         chain = underlyings.one_underlying(chain, tickers, root)
         root = root if root not in set(tickers) else None
@@ -65,6 +58,7 @@ def quotes(
         if day is not None:
             chain = _settle(chain, name, given_date(name, day))
     facts = titles.facts(above, mark, dayfirst) | _column_facts(chain)
+
     sense.check_contracts(chain, facts)
     if "quote_date" in facts:
         expired = chain["expiry"] < facts["quote_date"]
@@ -144,6 +138,19 @@ def _dates(
     if "expiry" in times:  # not the quote's time, which may well be on the hour
         zones.check_chain(times["expiry"])
     return days
+
+
+def _one_to_a_row(
+    header: list[str], above: list[list[str]], data: pd.DataFrame, mark: str, shared: dict[str, Any]
+) -> pd.DataFrame:
+    """Return each side's quotes in turn, by line, with the columns that the sides share."""
+    bids = {place: _premiums(data[place], mark, "bid") for place in columns(header, words.BID)}
+    asks = {place: _premiums(data[place], mark, "ask") for place in columns(header, words.ASK)}
+    asked = [pd.DataFrame(shared | {"ask": prices}) for prices in asks.values()]
+    return pd.concat(
+        pd.DataFrame(_contracts(data, side) | shared | {"bid": bids[bid], "ask": asks[ask]})
+        for side, bid, ask in sides(header, above, data, asked)
+    )
 
 
 def _premiums(cells: pd.Series, mark: str, what: str) -> pd.Series:

@@ -16,6 +16,7 @@ _NUMERIC = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4
 _DAY_COUNT = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?")  # a spreadsheet's, from 1954 to 2091
 # Seconds since 1970, to which milli-, micro- and nanoseconds each add three digits.
 _UNIX_TIME = re.compile(r"(?:(1\d{9})(?:\d{3}){0,3}|(\d{9,10})(?:000|999){0,3})(?:[.,]\d+)?")
+_YEAR_FIRST = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)(?:\.0)?")  # pandas may write 20240314.0
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 
 
@@ -128,7 +129,7 @@ def _readings(cell: str) -> dict[bool, date]:
         return dict.fromkeys((True, False), date(1899, 12, 30) + timedelta(days=int(match[1])))
     if seconds := unix_seconds(text):
         return dict.fromkeys((True, False), date(1970, 1, 1) + timedelta(seconds=seconds))
-    if match := re.fullmatch(r"(\d{4})-?(\d\d)-?(\d\d)", text) or _EAST_ASIAN.fullmatch(text):
+    if match := _YEAR_FIRST.fullmatch(text) or _EAST_ASIAN.fullmatch(text):
         orders = [match.groups()] * 2
     elif match := _NUMERIC.fullmatch(text):
         a, _, b, c = match.groups()

@@ -13,8 +13,10 @@ _DRESSING = re.compile(rf"^{_CURRENCY}\s*|\s*{_CURRENCY}$|(?<=\d)[\s'’](?=\d{{
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}]\d\d)*(?:[{group}]\d{{3}})+"  # India groups by twos
-    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d\d?)?")
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group}]\d\d)*(?:[{group}]\d{{3}})+"  # India groups by twos
+    fraction = rf"(?:[{decimal}]\d*)?"
+    ungrouped = rf"(?:\d+{fraction}|[{decimal}]\d+)(?:[eE][-+]?\d\d?)?"
+    return re.compile(rf"[-+]?(?:{grouped}{fraction}|{ungrouped})")
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -96,7 +96,7 @@ def _counts_time(column: list[str]) -> bool:
         return False
     if any(words.plain(cell) in words.HEADINGS for cell in column):
         return False
-    values = [unix_seconds(count) or int(count) for count in counts]
+    values = [unix_seconds(count) or float(count) for count in counts]
     on_the_minute = all(value % 60 == 0 for value in values)  # several assets start over in turn
     return on_the_minute or values in (sorted(values), sorted(values, reverse=True))
 

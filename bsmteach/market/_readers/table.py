@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from itertools import islice
 
 import pandas as pd
@@ -18,6 +19,7 @@ Rows = dict[int, list[str]]  # by line number
 
 
 NO_ROWS = "The file has a header and no rows under it: download it again."
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")  # digits and letters from an East Asian keyboard
 _WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.IGNORECASE)
 
 
@@ -37,6 +39,8 @@ def visible(text: str) -> str:
 
 def trimmed(cell: str) -> str:
     """Return what a cell holds. Spreadsheets write ="1.5" or '1.5 to keep it as text."""
+    if _FULL_WIDTH.fullmatch(cell):
+        cell = unicodedata.normalize("NFKC", cell)
     return cell.strip().lstrip("=").strip("'\"")
 
 
