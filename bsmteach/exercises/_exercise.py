@@ -4,6 +4,8 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 Hint = str | Sequence[str]
 Mistakes = Sequence[tuple[Any, str]]
 
@@ -28,6 +30,8 @@ class Exercise:
             The first also follows a wrong answer that is not a known mistake.
         mistakes: Pairs of a typical wrong answer and the words that name its cause.
     """
+
+    _wanted = "as the question describes"  # ends the words "The answer should be"
 
     def __init__(self, expected: Any, *, hint: Hint, mistakes: Mistakes = ()) -> None:
         self._expected, self._mistakes = expected, mistakes
@@ -57,21 +61,36 @@ class Exercise:
         print(feedback)
 
     def _judge(self, answer: Any) -> tuple[bool, str]:
-        try:
-            given = self._read(refuse_blank(answer))
-        except Unanswered:
-            return False, BLANK
-        except Unusable as reason:
-            return False, f"Not yet. {reason}"
-        if self._agrees(given, self._expected):
-            return True, CORRECT
+        """Return whether the answer is right, and the feedback. Any object at all may be given."""
+        with np.errstate(all="ignore"):
+            try:
+                given = self._read(refuse_blank(answer))
+                if self._agrees(given, self._expected):
+                    return True, CORRECT
+            except Unanswered:
+                return False, BLANK
+            except Unusable as reason:
+                return False, f"Not yet. {reason}"
+            except Exception:
+                return False, f"Not yet. {self._incomparable(answer)}"
+            try:
+                return False, f"Not yet. {self._coach(given)}"
+            except Exception:  # it is known to be wrong, and only the diagnosis has failed
+                return False, f"Not yet. {''.join(self._steps[:1])}{self._offer()}"
+
+    def _incomparable(self, answer: Any) -> str:
+        """Return the words for an answer so odd that reading or comparing it fails."""
+        return f"The answer should be {self._wanted}, but it is {brief(answer)}."
+
+    def _coach(self, given: Any) -> str:
+        """Return the words for a wrong answer."""
         cause, rounding = self._cause(given), self._rounding(given)
         if rounding and not cause:
-            return False, f"Not yet. That is right as far as it goes. {rounding}"
+            return f"That is right as far as it goes. {rounding}"
         if rounding:
             cause = f"{rounding} If you did not: {cause}"
         words = cause or self._diagnose(given) + "".join(self._steps[:1])
-        return False, f"Not yet. {words}{self._offer()}"
+        return words + self._offer()
 
     def _cause(self, given: Any) -> str:
         """Return the words for the known mistake that this answer is, if it is one."""
@@ -83,15 +102,11 @@ class Exercise:
 
     def _offer(self) -> str:
         """Return a line that says how to ask for a hint, by the name that the lesson uses."""
-        names = (
-            f"exercises.{name}"
-            for path, module in list(sys.modules.items())
-            if path.startswith(f"{__package__}.lesson")
-            for name, thing in vars(module).items()
-            if thing is self
-        )
-        call = f"{next(names, 'the exercise’s ')}.hint()"
-        return f"\nFor a hint, run {call} in a new cell." if self._steps else ""
+        if not self._steps:
+            return ""
+        name = _name_in_lesson(self)
+        owner = f"exercises.{name}" if name else "the exercise’s "
+        return f"\nFor a hint, run {owner}.hint() in a new cell."
 
     def _read(self, answer: Any) -> Any:
         """Return the answer in the form that `_agrees` compares."""
@@ -103,6 +118,24 @@ class Exercise:
     def _diagnose(self, given: Any) -> str:
         """Return what can be said about any wrong answer of this kind, ending with a space."""
         return ""
+
+
+def _name_in_lesson(exercise: Exercise) -> str | None:
+    """Return the name that a lesson's module gives this exercise."""
+    lessons = [path for path in list(sys.modules) if path.startswith(f"{__package__}.lesson")]
+    for path in lessons:
+        for name, thing in vars(sys.modules[path]).items():
+            if thing is exercise:
+                return name
+    return None
+
+
+def brief(value: Any) -> str:
+    """Return the start of a value's text, or its type if it cannot be printed."""
+    try:
+        return f"{value!r:.60}"
+    except Exception:
+        return f"something of type {type(value).__name__}"
 
 
 def refuse_blank(answer: Any) -> Any:

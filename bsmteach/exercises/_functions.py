@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._exercise import Unusable
+from ._exercise import Unusable, brief
 from ._numbers import _close
 
 
@@ -61,4 +61,4 @@ def _show(value: Any) -> str:
         value = value.item()
     if callable(value):
         return getattr(value, "__name__", "a function")
-    return f"{value:.10g}" if isinstance(value, float) else f"{value!r:.60}"
+    return f"{value:.10g}" if isinstance(value, float) else brief(value)

@@ -27,6 +27,8 @@ from ._numbers import (
 class Number(Exercise):
     """A number, or a list of them, that must lie within `tolerance` of the expected one."""
 
+    _wanted = "a plain number, or a list of them"
+
     def __init__(
         self, expected: Any, *, tolerance: float, hint: Hint, mistakes: Mistakes = ()
     ) -> None:
@@ -86,6 +88,8 @@ class Expression(Exercise):
     the relations that an answer may use, each solved for one symbol: `{tau: T - t}`.
     """
 
+    _wanted = "an ordinary sympy formula in the question's symbols"
+
     def __init__(
         self,
         expected: Any,
@@ -138,6 +142,8 @@ class Function(Exercise):
     A mistake is a function too. `tolerance` is relative for large values and absolute for small.
     """
 
+    _wanted = "a function"
+
     def __init__(
         self,
         expected: Callable[..., Any],
@@ -163,7 +169,7 @@ class Function(Exercise):
                 raise Unanswered from None
             except Unusable:
                 raise
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 if "ellipsis" in str(error):  # arithmetic on a ... that is still there
                     raise Unanswered from None
                 raise Unusable(
@@ -173,6 +179,11 @@ class Function(Exercise):
                 raise Unusable("Your function returns nothing. Does it end with a return line?")
             results.append(value)
         return results
+
+    def _incomparable(self, answer: Any) -> str:
+        if callable(answer):
+            return "What your function returns cannot be compared. Return plain numbers or arrays."
+        return super()._incomparable(answer)
 
     def _agrees(self, given: Any, target: Any) -> bool:
         return self._first_miss(given, target) is None
@@ -212,6 +223,8 @@ class Function(Exercise):
 
 class Options(Exercise):
     """One of a few words or letters. `mistakes` says why each of the others is wrong."""
+
+    _wanted = "one of the question's options, in quotes"
 
     def __init__(self, expected: str, *, mistakes: Mapping[str, str], hint: Hint = ()) -> None:
         super().__init__(expected, hint=hint, mistakes=list(mistakes.items()))

@@ -50,7 +50,7 @@ def _as_floats(value: Any) -> Any:
         if array.dtype.kind == "c" and np.allclose(array.imag, 0, atol=1e-12):
             array = array.real
         return array.astype(float) if array.dtype.kind in "biufO" and value is not None else None
-    except (TypeError, ValueError, OverflowError):
+    except Exception:  # NumPy asks the value to convert itself, and that may raise anything
         return None
 
 

@@ -13,7 +13,7 @@ import sympy as sp
 from ._exercise import Exercise, Mistakes, Unusable
 from ._formulas import _names, _read_formulas
 from ._functions import _call, _show
-from ._kinds import Function
+from ._kinds import Expression, Function, Number
 from ._numbers import _close, _read_numbers
 
 __all__ = ["Between", "Formula", "Values"]
@@ -108,6 +108,8 @@ class Formula(Values):
     The other arguments are those of `Values`.
     """
 
+    _wanted = Expression._wanted
+
     def __init__(
         self,
         symbols: str,
@@ -131,6 +133,9 @@ class Formula(Values):
             )
         values = [[self._evaluate(part, case) for part in parts] for case in self._cases]
         return [np.reshape(value, np.shape(self._expected[0]))[()] for value in values]
+
+    def _incomparable(self, answer: Any) -> str:
+        return Exercise._incomparable(self, answer)  # a formula may be callable, and is no function
 
     def _evaluate(self, formula: Any, case: tuple[Any, ...]) -> float:
         point = dict(zip(self._symbols, case, strict=True))
@@ -156,6 +161,7 @@ class Between(_Test):
     """
 
     _passed = "That is plausible. Grading checks it more closely."
+    _wanted = Number._wanted
 
     def __init__(self, low: Any, high: Any, *, hint: str = "") -> None:
         super().__init__(np.broadcast_arrays(low, high), hint=hint)
