@@ -7,20 +7,21 @@ payoff or of σ. Between landmarks the places are even, so the nodes thin out fa
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _inputs
 from .._inputs import Array
+from . import _breaks
 from ._terms import Function, Terms
 
 _REACH = 6.0  # standard deviations to an edge that is no barrier, at the least
 _FADED = 1e-8  # the edge lies where payoff × density is below this share of its peak
 _SAMPLES = 8192  # of the payoff, in the search for its corners
-_MOST_CORNERS = 500
+_MOST_SURVEYED = 4000  # times at which σ is first sampled
+_CROWDED = 1e-7  # places closer than this share one node
 _NO_SPREAD = 1e-10  # below this σ√T, the stock's path counts as certain
 _AWAY = np.concatenate([[0.0], np.geomspace(1e-3, 20, 48)])  # distances in ln S where σ is sampled
 
@@ -47,7 +48,9 @@ class Layout(NamedTuple):
     frame: _Frame
     landmarks: Array  # places, of which the first and last are the edges
     barriers: tuple[bool, bool]  # whether each edge is a barrier
-    dates: list[float]  # 0, T, and each dividend and jump of σ between them
+    dates: list[float]  # 0, T, and each dividend and break in σ between them
+    shares: Array  # from each date to the next: of the time, or of the variance if that is more
+    variance: float  # the mean of σ² up to expiry, near the spot
     size: float  # a typical amount of money, against which errors are judged
     intervals: int  # of the first grid, unless the caller chooses
     steps: int
@@ -61,8 +64,7 @@ class Layout(NamedTuple):
 
     def counts(self, steps: int, split: int) -> list[int]:
         """Return the number of steps from each date to the next. Short legs get a larger share."""
-        shares = np.sqrt(np.diff(self.dates) / self.dates[-1])
-        return [math.ceil(steps * share) * split for share in shares]
+        return [math.ceil(steps * math.sqrt(share)) * split for share in self.shares]
 
 
 def plans(terms: Terms) -> Iterator[Layout]:
@@ -74,12 +76,13 @@ def plans(terms: Terms) -> Iterator[Layout]:
     owed = sum(cash * math.exp(-growth * t) for t, cash in terms.dividends.items()) / S
     drop, travel = math.log(max(1 - owed, 0.05)), growth * T
     bottom, top = min(travel, 0.0) + drop, max(travel, 0.0)
-    spreads, jumps = _survey(terms, bottom, top)
+    spreads, legs = _survey(terms, bottom, top)
     spread = float(spreads[0, 0])
     if spread < _NO_SPREAD:
         return
     _inputs.spread(T, spread / math.sqrt(T), "a grid")
-    dates = sorted({0.0, T, *terms.dividends, *jumps})
+    dates = sorted({0.0, T, *terms.dividends, *legs})
+    shares, variance = _shares(dates, legs), sum(legs.values()) / T
 
     below, above = _margin(terms, bottom, -1, spreads[0]), _margin(terms, top, 1, spreads[1])
     below = -math.log(max(math.exp(drop - below) - owed, 1e-6 * math.exp(-below)))
@@ -113,58 +116,79 @@ def plans(terms: Terms) -> Iterator[Layout]:
         needed = (marks[-1] - marks[0]) * frame.width / spread * max(8, swept)
         intervals = int(np.clip(needed, 128, 1024))
         steps = int(np.clip(8 * swept, 12, 128) + 4 * max(abs(terms.r), abs(terms.q)) * T)
-        yield Layout(frame, marks, barriers, dates, size, intervals, steps)
+        yield Layout(frame, marks, barriers, dates, shares, variance, size, intervals, steps)
+
+
+def _shares(dates: list[float], legs: dict[float, float]) -> Array:
+    """Return how much happens from each date to the next: a wild day needs a calm month's steps."""
+    built_up = np.interp(dates, [0.0, *legs], np.cumsum([0.0, *legs.values()]))
+    return np.fmax(np.diff(dates) / dates[-1], np.diff(built_up) / built_up[-1])
 
 
 def _landmarks(terms: Terms, frame: _Frame) -> Array:
     """Return the places that need a node, the two edges included."""
     S, T, sigma, dividends = terms.S, terms.T, terms.sigma, terms.dividends
-    low, high = edges = frame.place(np.array([frame.low, frame.high]))
+    edges = frame.place(np.array([frame.low, frame.high]))
 
     def stock(place: Array) -> Array:  # at expiry
         return terms.inside(S * np.exp(frame.x(place) + frame.speed * T))
 
-    corners = stock(_corners(lambda place: terms.payoff(stock(place)), low, high, _SAMPLES, 21))
+    likely = frame.place(np.log(_round_prices(S) / S) - frame.speed * T)
+    places = _breaks.corners(lambda place: terms.payoff(stock(place)), edges, _SAMPLES, likely, S)
+    corners = stock(places)
+    if terms.american and len(corners):  # of corners that share a node, the holder wants the best
+        corners = corners[np.argsort(-terms.payoff(corners), kind="stable")]
     wanted = [(corners, T), (np.array([S, max(S - dividends.get(0.0, 0.0), 0.0)]), 0.0)]
     if isinstance(sigma, Function) and not frame.speed:
-        places = _corners(lambda place: sigma(stock(place), T / 2), low, high, 1024, 12)
+        places = _breaks.corners(
+            lambda place: sigma(stock(place), T / 2), edges, 1024, np.empty(0), 1
+        )
         wanted.append((stock(places), 0.0))
     for t, cash in dividends.items():  # a dividend moves each corner, and makes one of its own
         moved = [max(terms.lower, 0.0), *(corners if t == max(dividends) else [])]
         wanted.append((np.array(moved) + cash, t))
     x = np.concatenate([np.log(prices / S) - frame.speed * t for prices, t in wanted])
-    return _spaced(edges, frame.place(x))
+    return _spaced(edges, frame.place(x), max(_CROWDED, 1e-13 / frame.width))
 
 
-def _survey(terms: Terms, bottom: float, top: float) -> tuple[Array, list[float]]:
-    """Return the widest σ√T met on going _AWAY below `bottom` and above `top`, and when σ jumps."""
+def _round_prices(S: float) -> Array:
+    """Return the prices at which people put strikes: every 0.05 from 50 to 200, if S is 100."""
+    tick = 10.0 ** round(math.log10(S)) / 2000
+    ticks = np.arange(round(S / 2 / tick), round(2 * S / tick))
+    return ticks * tick * (1 + 1e-12)  # just above, so that S > K and S >= K both hold
+
+
+def _survey(terms: Terms, bottom: float, top: float) -> tuple[Array, dict[float, float]]:
+    """Return the widest σ√T met on going _AWAY below `bottom` and above `top`, and σ's legs."""
     sigma, T = terms.sigma, terms.T
     if not isinstance(sigma, Function):
-        return np.full((2, len(_AWAY)), sigma * math.sqrt(T)), []
+        return np.full((2, len(_AWAY)), sigma * math.sqrt(T)), {T: sigma**2 * T}
     x = np.concatenate([bottom - _AWAY, top + _AWAY, np.linspace(bottom, top, 16)])
     S = terms.inside(terms.S * np.exp(x))
     sigma.check_each_alone(np.sort(S[np.abs(x) < 3])[::4], T / 2)
 
-    @functools.cache
+    @functools.lru_cache(_MOST_SURVEYED + 1)
     def row(t: float) -> Array:  # a bad value is an error only if the grid turns out to reach it
         values = sigma.unchecked(S, t)
         return np.where((values > 0) & (values < np.inf), values, 0.0)
 
-    samples = int(np.clip(400 * T, 100, 4000))  # at least once a day, for ten years
-    first, last = 1e-9 * T, (1 - 1e-9) * T
-    times = first + (last - first) * (np.arange(samples + 1) / samples)
+    samples = int(np.clip(400 * T, 100, _MOST_SURVEYED))  # at least once a day, for ten years
+    times = _breaks.survey_times(T, samples)
     _inputs.number("sigma", sigma(np.array([terms.S]), T / 2)[0])  # warns of a percentage
     spreads = np.sqrt(T * np.mean([row(t) ** 2 for t in times[1:].tolist()], axis=0))
     sides = np.maximum(spreads[:-16].reshape(2, -1), spreads[-16:].max())
     if sides[0, 0] < _NO_SPREAD:  # no grid will check σ, so check it here
         for t in times.tolist():
             sigma(S[-16:], t)
+        return sides, {}
     near = np.abs(x - np.clip(x, bottom, top)) <= 3 * sides[0, 0]
-    jumps = _corners(
-        lambda ts: np.array([row(t)[near].sum() for t in ts.tolist()]), first, last, samples, 8
-    )
-    dates = _spaced(np.array([0.0, 1.0]), jumps / T)[1:-1] * T
-    return np.maximum.accumulate(sides, axis=1), dates.tolist()
+    weights = near * np.linspace(1, 2, len(x))  # unequal, lest a change of skew cancel out
+    weights /= weights.sum()
+
+    def level(t: float) -> float:  # one σ for all the prices near the spot
+        return math.sqrt(weights @ row(t) ** 2)
+
+    return np.maximum.accumulate(sides, axis=1), _breaks.legs(level, T, samples)
 
 
 def _margin(terms: Terms, start: float, side: int, spreads: Array) -> float:
@@ -189,30 +213,10 @@ def _margin(terms: Terms, start: float, side: int, spreads: Array) -> float:
     )
 
 
-def _corners(
-    function: Callable[[Array], Array], low: float, high: float, samples: int, zooms: int
-) -> Array:
-    """Return where a function jumps or kinks: where a second difference dwarfs those around it."""
-
-    def at(index: Array) -> Array:
-        return low + (high - low) * (index / samples)
-
-    values = function(at(np.arange(samples + 1).astype(np.float64)))
-    bend = np.abs(np.diff(values, 2))
-    usual = np.sort(sliding_window_view(np.pad(bend, 5, "reflect"), 11))[:, 4]
-    found = np.flatnonzero(bend > 8 * usual + 1e-10 * np.abs(values[1:-1]))
-    index: Array = found[np.argsort(-bend[found])[: 2 * _MOST_CORNERS]].astype(np.float64) + 1
-    for zoom in range(1, zooms + 1 if len(index) else 0):  # look four times closer each time
-        around = np.clip(index[:, None] + np.arange(-5, 6) / 4**zoom, 0, samples)
-        bend = np.abs(np.diff(function(at(around.ravel())).reshape(around.shape), 2))
-        index = np.unique(around[np.arange(len(index)), bend.argmax(axis=1) + 1])
-    return at(index)
-
-
-def _spaced(edges: Array, wanted: Array) -> Array:
+def _spaced(edges: Array, wanted: Array, least_gap: float) -> Array:
     """Return the edges and the wanted points between them, bar any that crowd an earlier one."""
     kept = edges
     for point in wanted[(edges[0] < wanted) & (wanted < edges[1])]:
-        if np.abs(kept - point).min() > 1e-5:
+        if np.abs(kept - point).min() > least_gap:
             kept = np.append(kept, point)
     return np.sort(kept)

@@ -19,7 +19,7 @@ from scipy.linalg.lapack import dgttrf, dgttrs
 
 from .. import _inputs
 from .._inputs import Array
-from . import _certain, _layout, _schemes, _settings
+from . import _breaks, _certain, _layout, _schemes, _settings
 from ._layout import Layout
 from ._terms import Function, Terms
 
@@ -31,28 +31,37 @@ _MOST_WORK = 20_000_000  # nodes × steps, past which the grid is not refined ag
 _STAGE = 1 - math.sqrt(0.5)  # the share of a step that lets both its stages use one matrix
 
 
-def sides(value: Value, S: Array) -> tuple[Array, Array]:
-    """Return the value just below and just above each node. The end nodes look only inward."""
-    below, above = value(S[1:] * (1 - 1e-13)), value(S[:-1] * (1 + 1e-13))
+def sides(value: Value, S: Array, away: Array) -> tuple[Array, Array]:
+    """Return the value just below and just above each node, `away` into the gap on that side.
+
+    The end nodes look only inward.
+    """
+    below, above = value(S[1:] - away), value(S[:-1] + away)
     return np.append(above[0], below), np.append(above, below[-1])
 
 
 def averaged(value: Value, S: Array) -> Array:
     """Return a row of values. A node on a jump takes the average over the cell around it."""
-    below, above = sides(value, S)
+    away = np.diff(S) / 1000  # a ramp narrower than this counts as a jump
+    away[[0, -1]] = 1e-13 * S[[0, -1]]  # an end has no other side to balance a longer look
+    below, above = sides(value, S, away)
     gaps = np.diff(S, prepend=S[0], append=S[-1])
     return below + (above - below) * (gaps[1:] / (gaps[:-1] + gaps[1:]))
 
 
-def weights(S: Array, sigma: float | Array, growth: float, r: Array) -> Array:
+def weights(S: Array, sigma: float | Array, growth: float, r: Array, usual: float) -> Array:
     """Return the rows down, middle, up: L f[j] = down f[j−1] + middle f[j] + up f[j+1].
 
-    `sigma` is σ in each gap between nodes. At the two ends, f is only discounted.
+    `sigma` is σ in each gap between nodes, and `usual` is the mean of σ² up to expiry. At the two
+    ends, f is only discounted.
     """
     gaps = np.diff(S)
     left, right, slowness = gaps[:-1] / S[1:-1], gaps[1:] / S[1:-1], gaps / np.square(sigma)
     variance = (gaps[:-1] + gaps[1:]) / (slowness[:-1] + slowness[1:])  # σ², also where it jumps
-    variance = np.maximum(variance, growth * (right if growth > 0 else -left))  # no weight below 0
+    least = growth * (right if growth > 0 else -left)  # below this σ², a weight is negative
+    if variance.max() < usual / 4:  # a lull, such as a weekend: the other days damp its wiggles
+        least[least < usual] = 0.0
+    variance = np.maximum(variance, least)
     L = np.zeros((3, len(S)))
     L[0, 1:-1] = (variance - growth * right) / (left * (left + right))
     L[2, 1:-1] = (variance + growth * left) / (right * (left + right))
@@ -131,27 +140,30 @@ def price_on_grid(terms: Terms, layout: Layout, x: Array, counts: list[int]) -> 
     r = np.full(len(x), terms.r)
     r[-1] -= growth  # the top edge matters only to a payoff that grows, as a share does
     r[barriers] = 0.0  # the rebate is paid at the touch
-    floor = np.maximum(*sides(terms.payoff, today)) if terms.american else None
+    floor = np.maximum(*sides(terms.payoff, today, 1e-13 * middles)) if terms.american else None
     if not isinstance(sigma, Function):
-        L = weights(today, sigma, growth, r)
+        L = weights(today, sigma, growth, r, layout.variance)
 
     value: Value = terms.payoff
     for (start, end), count in reversed(list(zip(pairwise(layout.dates), counts, strict=True))):
         if end in terms.dividends:
             value = before_dividend(value, end, terms)
-        f = averaged(value, today * math.exp(speed * end))
-        f[barriers] = terms.rebate
-        f = f if floor is None else np.maximum(f, floor)
-        exercised = np.zeros(len(x), dtype=bool)
+        if end in terms.dividends or end == terms.T:  # at a break in σ, the row just carries on
+            f = averaged(value, today * math.exp(speed * end))
+            f[barriers] = terms.rebate
+            f = f if floor is None else np.maximum(f, floor)
+            exercised = np.zeros(len(x), dtype=bool)
         times = end - (end - start) * np.linspace(0, 1, count + 1) ** 2  # short steps while sharp
         for later, earlier in pairwise(times.tolist()):
             if isinstance(sigma, Function):
                 t = (later + earlier) / 2
-                L = weights(today, sigma(middles * math.exp(speed * t), t), growth, r)
+                local = sigma(middles * math.exp(speed * t), t)
+                L = weights(today, local, growth, r, layout.variance)
             f = step(f, L, later - earlier, floor, exercised)
         if not np.isfinite(f).all():
             return math.nan
-        value = between_nodes(today * math.exp(speed * start), f)
+        if start in terms.dividends or start == 0:
+            value = between_nodes(today * math.exp(speed * start), f)
     if 0.0 in terms.dividends:
         value = before_dividend(value, 0.0, terms)
     return float(value(np.array([terms.S]))[0])
@@ -180,6 +192,11 @@ def price(terms: Terms, N: int | None, M: int | None) -> float:
         refined = estimates(terms, layout, N or layout.intervals, M or layout.steps)
         if N or M:
             return max(next(refined), today)
+        if len(set(layout.dates) - set(terms.dividends)) >= _breaks.MOST_LEGS:
+            raise ValueError(
+                f"sigma jumps or turns {_breaks.MOST_LEGS:,} times or more before expiry. Smooth "
+                "it, or give intervals and steps to accept the answer of those grids."
+            )
         for previous, estimate in pairwise(refined):
             if abs(estimate - previous) <= _SETTLED * max(layout.size, abs(estimate)):
                 return max(0.0 if abs(estimate) < _NOTHING * layout.size else estimate, today)

@@ -10,6 +10,7 @@ from .. import _inputs
 from .._inputs import Array
 
 _MOST_DIVIDENDS = 1_000
+_LONGEST_WAIT = 2.0  # years to the next dividend, past which its time looks like days or months
 _MOST_GROWTH = 30.0  # of |rT| and |qT|
 
 
@@ -43,11 +44,11 @@ class Function:
         if values.shape == S.shape:
             return values
         # One number for a whole array is a constant, or else a slip such as np.max(S - K, 0).
-        if values.ndim == 0 and all(
-            np.array_equal(self._real(self._at(float(S[j]), *t)), values, equal_nan=True)
-            for j in (0, len(S) // 2, -1)
-        ):
-            return np.full(S.shape, values)
+        if values.ndim == 0:
+            constant = float(values)
+            alone = [self._real(self._at(float(S[j]), *t)).tolist() for j in (0, len(S) // 2, -1)]
+            if alone == [constant] * 3 or np.array_equal(alone, [constant] * 3, equal_nan=True):
+                return np.full(S.shape, constant)
         raise ValueError(
             f"{self.name} returned shape {values.shape} for {len(S):,} stock prices: return one "
             f"value for each, as {self.example} does."
@@ -180,10 +181,27 @@ def _paid(dividends: Any, T: float) -> dict[float, float]:
         time = T if math.isclose(time, T) else time  # 0.1 + 0.2 is not after 0.3
         if cash and time <= T:
             paid[time] = paid.get(time, 0.0) + cash
-    if pairs and all(0 < float(cash) <= T < float(time) for time, cash in pairs):
-        time, cash = map(float, pairs[0])
-        _inputs.warn(
-            f"dividends holds ({time:g}, {cash:g}), which is paid after expiry and is ignored. "
-            f"If you meant {time:g} in cash at time {cash:g}, write ({cash:g}, {time:g})."
-        )
+    _check_meaning([(float(time), float(cash)) for time, cash in pairs], T)
     return dict(sorted(paid.items()))
+
+
+def _check_meaning(pairs: list[tuple[float, float]], T: float) -> None:
+    """Warn of dividends that fall after expiry only by a slip.
+
+    One schedule may serve several expiries, so a late dividend alone is no sign of a slip. But a
+    real schedule has no wait of years in it, as it seems to have when its times are days.
+    """
+    late = sorted((time, cash) for time, cash in pairs if time > T * (1 + 1e-9) and cash > 0)
+    waits = np.diff([T, *(time for time, _ in late)])
+    in_days = waits > _LONGEST_WAIT
+    # Read as (cash, time), the pairs would all be paid before expiry, each on a date of its own.
+    backward = len({cash for _, cash in late if cash <= T}) == len(pairs)
+    if not late or not (in_days.any() or backward):
+        return
+    time, cash = late[in_days.argmax()]
+    message = f"dividends holds ({time:g}, {cash:g}), which is paid after expiry and is ignored."
+    if in_days.any():
+        message += f" Times are in years: if you meant {time:g} days, write {time:g}/365."
+    if backward:
+        message += f" If you meant {time:g} in cash at time {cash:g}, write ({cash:g}, {time:g})."
+    _inputs.warn(message)

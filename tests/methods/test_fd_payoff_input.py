@@ -82,6 +82,48 @@ def test_a_dividend_written_backward_draws_a_warning():
         assert fd.price_payoff(**CALL, dividends=[(3, 0.5)]) == pytest.approx(COURSE_CALL, abs=5e-5)
 
 
+@pytest.mark.parametrize(
+    ("dividends", "words"),
+    [
+        ([(30, 2)], "years: if you meant 30 days, write 30/365"),
+        ([(121, 2), (30.5, 2)], "write 30.5/365"),
+        ([(0, 2), (91, 2)], "write 91/365"),
+        ([(3, 1), (6, 1)], "Times are in years"),  # months
+        ([(30, 0.2)], r"write 30/365.*write \(0.2, 30\)"),
+    ],
+)
+def test_dividends_dated_in_days_draw_one_warning(dividends, words):
+    with pytest.warns(UserWarning, match=words) as drawn:
+        fd.price_payoff(**CALL | {"T": 0.25}, dividends=dividends)
+    assert [warning.filename for warning in drawn] == [__file__]
+
+
+@pytest.mark.parametrize("T", [0.02, 0.25, 1, 5])
+@pytest.mark.parametrize(
+    "schedule",
+    [
+        [(0.3 + quarter / 4, 0.2) for quarter in range(12)],
+        [(year, 2) for year in range(1, 31)],
+        [(0.5, 2), (30, 0)],
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_one_schedule_serves_every_expiry_without_a_warning(schedule, T):
+    paid = [(time, cash) for time, cash in schedule if time <= T]
+    contract = CALL | {"T": T}
+    assert fd.price_payoff(**contract, dividends=schedule) == fd.price_payoff(
+        **contract, dividends=paid
+    )
+
+
+def test_a_sigma_with_too_many_jumps_is_refused_unless_a_grid_is_given(monkeypatch):
+    monkeypatch.setattr(fd._breaks, "MOST_LEGS", 5)
+    monthly = CALL | {"sigma": lambda S, t: (0.02**0.5, 0.06**0.5)[int(12 * t) % 2]}
+    with pytest.raises(ValueError, match="sigma jumps or turns 5 times or more"):
+        fd.price_payoff(**monthly)
+    assert fd.price_payoff(**monthly, steps=400) == pytest.approx(COURSE_CALL, abs=0.02)
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_function_that_needs_an_array_and_a_schedule_past_expiry_are_accepted():
     def call(S):
