@@ -127,7 +127,7 @@ def price_payoff(
     `sigma` is a number, or a function sigma(S, t) with t counted from today. Both functions are
     given an array S, or one number at a time if they cannot take an array. Touching `lower` or
     `upper` ends the contract and pays `rebate` at once. `dividends` holds (time, cash) pairs: at
-    each time from 0 to T the stock falls by the cash, but not below zero.
+    each time from 0 to T, in years, the stock falls by the cash, but not below zero.
 
     The grid is refined until the price settles. If you give `intervals` or `steps`, the price is
     extrapolated from that grid and one twice as fine, whatever their error.
@@ -138,16 +138,49 @@ def price_payoff(
         return _inputs.result(_payoff.price(terms, N, M))
 
 
-class Surface(NamedTuple):
-    """Prices on a grid: f[m, i] is the price at time t[m] and stock price S[i]."""
+class _Table(NamedTuple):
+    """The fields of a Surface. A NamedTuple cannot itself put a property in a field's place."""
 
-    S: Array  #: rising, and evenly spaced in ln S
-    t: Array  #: rising from 0 (today) to T (expiry)
-    f: Array  #: f[0] holds today's prices and f[-1] the payoff
-    delta: float  #: the mesh ratio Δτ/Δx² that was used; the largest, if the steps differ
-    #: American only: at each t, the highest S where a put is exercised (0 if there is none),
-    #: or the lowest where a call is (inf if there is none)
+    S: Array
+    t: Array
+    f: Array
+    delta: float
     boundary: Array | None
+
+
+class Surface(_Table):
+    """Prices on a grid: f[m, i] is the price at time t[m] and stock price S[i].
+
+    S rises, evenly spaced in ln S. t rises from 0 (today) to T, so f[0] holds today's prices and
+    f[-1] the payoff. `hedge_ratio` and `gamma` are the Greeks Δ and Γ, and `mesh_ratio` is δ.
+
+    `boundary` is for American options only. At each t, it is the highest S where a put is
+    exercised (0 if there is none), or the lowest where a call is (inf if there is none).
+    """
+
+    __slots__ = ()
+
+    @property
+    def mesh_ratio(self) -> float:
+        """The δ = Δτ/Δx² that was used; the largest, if the steps differ."""
+        return super().delta
+
+    @property
+    def delta(self) -> float:
+        """Another name for `mesh_ratio`. It draws a warning, since it reads as the Greek."""
+        _inputs.warn(
+            f"A surface's .delta ({self.mesh_ratio:.4g}) is the mesh ratio δ, not the Greek Δ. "
+            "Write .mesh_ratio for δ, or .hedge_ratio for Δ = ∂f/∂S."
+        )
+        return self.mesh_ratio
+
+    @property
+    def hedge_ratio(self) -> Array:
+        """The Greek Δ = ∂f/∂S by central differences, shaped like f. The ends look inward."""
+        return np.gradient(self.f, self.S, axis=1, edge_order=2)
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace(" delta=", " mesh_ratio=")
 
     @property
     def gamma(self) -> Array:
@@ -209,6 +242,6 @@ def surface(
     if not method.may_fail:
         floor = np.maximum(sign * (S - K), 0.0) if american else 0.0  # against rounding
         f = _inputs.result(f if raw else np.maximum(f, floor))
-    delta = option.mesh_ratio(width / N, float(to_expiry[-1] - to_expiry[-2]))
+    mesh_ratio = option.mesh_ratio(width / N, float(to_expiry[-1] - to_expiry[-2]))
     t = T - to_expiry[::-1]
-    return Surface(S, t, f[::-1], delta, None if boundary is None else boundary[::-1])
+    return Surface(S, t, f[::-1], mesh_ratio, None if boundary is None else boundary[::-1])

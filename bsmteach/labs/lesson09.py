@@ -110,7 +110,7 @@ def surface() -> Lab:
             ax.set_box_aspect((1.5, 1.2, 0.9), zoom=1.05)
             ax.xaxis.labelpad = ax.yaxis.labelpad = 8
         error = abs(table.f[0] - formula.price(table.S, 100, 1, r, sigma)).max()
-        return f"δ = {table.delta:.4f}.  Largest error today: {error:.3f}"
+        return f"δ = {table.mesh_ratio:.4f}.  Largest error today: {error:.3f}"
 
     return Lab(
         draw,

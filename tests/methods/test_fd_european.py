@@ -1,6 +1,7 @@
 """European prices and surfaces from the grid, against the formula."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pytest
@@ -98,8 +99,32 @@ def test_the_whole_surface(scheme, kind):
     assert error[0].max() < 0.005
     assert error[-1].max() < 1e-12
     assert error.max() < 0.15  # one step from the kink
-    assert s.delta == pytest.approx(0.02 * s.t[1] / np.log(s.S[1] / s.S[0]) ** 2)
+    assert s.mesh_ratio == pytest.approx(0.02 * s.t[1] / np.log(s.S[1] / s.S[0]) ** 2)
     assert s.gamma[0] == pytest.approx(formula.greeks(s.S, **MARKET, q=0.02).gamma, abs=1e-4)
+    halfway = formula.greeks(s.S, 100, 1 - s.t[len(s.t) // 2], 0.05, 0.2, q=0.02, kind=kind)
+    assert s.hedge_ratio[len(s.t) // 2] == pytest.approx(halfway.delta, abs=1e-3)
+
+
+def test_the_hedge_ratio_is_right_up_to_the_ends_of_a_narrow_surface():
+    s = fd.surface(**MARKET, S_min=90, S_max=110)
+    assert s.hedge_ratio[0] == pytest.approx(formula.greeks(s.S, **MARKET).delta, abs=1e-4)
+
+
+def test_delta_is_still_the_mesh_ratio_and_says_so():
+    s = fd.surface(**MARKET)
+    with pytest.warns(UserWarning, match=r"not the Greek.*\.mesh_ratio.*\.hedge_ratio") as drawn:
+        assert s.delta == pytest.approx(0.02 / 200 / (np.log(100) / 400) ** 2)
+    assert drawn[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_surface_is_still_a_named_tuple_of_five():
+    s = fd.surface(**MARKET, intervals=4, steps=2)
+    S, t, f, delta, boundary = s
+    assert delta == s.mesh_ratio == s._asdict()["delta"]
+    assert pickle.loads(pickle.dumps(s)).mesh_ratio == delta
+    assert s._replace(delta=0.25).mesh_ratio == 0.25
+    assert repr(s).startswith("Surface(") and f"mesh_ratio={delta}" in repr(s)
 
 
 def test_default_surfaces_over_the_whole_range():
