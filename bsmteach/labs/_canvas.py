@@ -1,7 +1,8 @@
 """One lasting figure that redraws quickly.
 
 Ticks, labels and legends take most of matplotlib's time and seldom change. So they are drawn once
-and kept as a background, and each frame draws only the curves on a copy of it.
+and kept as a background, and each frame draws only the curves on a copy of it. Every frame starts
+from panels that are as new, and the background is kept only if the frame sets the same on them.
 """
 
 import contextlib
@@ -13,15 +14,21 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 from PIL import Image
 
 from ._edges import arrowheads
+from ._snapshot import Snapshot
 from ._style import STYLE
 
 WIDTH, DPI = 9.6, 100  # inches, and pixels to the inch
 LEFT, RIGHT, TOP, BOTTOM, GAP = 0.85, 0.25, 0.32, 0.56, 0.95  # margins, in inches
 LARGEST_SVG = 2_000_000  # bytes. A browser stalls on a drawing with very many marks.
+# What a legend's entry copies from its curve.
+_LOOKS: tuple[str, ...]
+_LOOKS = ("color", "facecolor", "edgecolor", "alpha", "linestyle", "linewidth", "hatch", "marker")
+_LOOKS += ("markersize", "markerfacecolor", "markeredgecolor", "markeredgewidth", "fillstyle")
 _TURN = threading.RLock()
 
 
@@ -34,6 +41,7 @@ def _styled() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _hidden(artists: list[Any]) -> Iterator[None]:
+    artists = [artist for artist in artists if artist.get_visible()]
     for artist in artists:
         artist.set_visible(False)
     try:
@@ -53,22 +61,25 @@ class Canvas:
         self.panels: list[Any] = []
         self.arrowheads: list[Any] = []
         self._background: Any = None
+        self._layout: Any = None
+        self._plain = False  # whether the last frame left the figure fit for the next
 
     def render(self, draw: Callable[..., Any], values: dict[str, Any]) -> Any:
         """Draw a frame and return whatever `draw` returned."""
         with _styled():
-            if self.panels and self._is_plain():
-                for artist in self.arrowheads:
-                    artist.remove()
-                for ax in self.panels:
-                    _wipe(ax)
+            if self._plain:
+                self._wipe()
             else:
                 self._build()
-            self.arrowheads = []
+            self.arrowheads, self._plain = [], False  # which stands if `draw` fails halfway
+            figure_before, size_before = Snapshot(self.figure), self.figure.bbox.bounds
             readout = draw(*self.panels, **values)
-            if self._is_plain():
+            figure_changed = figure_before.changes() or self.figure.bbox.bounds != size_before
+            self._plain = not figure_changed and all(map(_is_plain, self.panels))
+            if self._plain:
                 self._blit()
             else:
+                self._layout = None
                 self._lay_out()
                 self._agg.draw()
             if not self.three_d:
@@ -113,39 +124,49 @@ class Canvas:
         self.panels = [
             self.figure.add_subplot(grid[i], projection=projection) for i in range(grid.ncols)
         ]
+        for ax in self.panels:
+            for axis in _axes_of(ax):
+                axis.get_major_ticks(1)  # the first tick is made once, as a model for the rest
+                axis.get_minor_ticks(1)
+        self._as_new = [Snapshot(ax) for ax in self.panels]
         self._frames: list[Any] = [None for _ in self.panels]
         self._base_shows: Any = None
-        self._layout: Any = None
+        self._layout = None
 
-    def _is_plain(self) -> bool:
-        """Say whether a background can be kept.
-
-        It cannot with a colour bar, a twin or an inset, nor in 3-D unless all limits are set.
-        """
-        extras = len(self.figure.axes) > len(self.panels) or self.figure.texts
-        loose = self.three_d and any(
-            ax.get_autoscalex_on() or ax.get_autoscaley_on() or ax.get_autoscalez_on()
-            for ax in self.panels
-        )
-        return not (loose or extras or any(ax.child_axes for ax in self.panels))
+    def _wipe(self) -> None:
+        """Make the panels as new. The layout, the legends and the background are kept."""
+        for head in self.arrowheads:
+            head.remove()
+        for ax, as_new in zip(self.panels, self._as_new, strict=True):
+            for axis in _axes_of(ax):
+                if axis.get_scale() != "linear":  # it is built into the panel's transforms
+                    ax.set(**{f"{axis.axis_name}scale": "linear"})
+            as_new.restore()
 
     def _blit(self) -> None:
-        moving = [artist for ax in self.panels for artist in _drawn(ax) if artist.get_visible()]
-        if self._frames == [_frame(ax) for ax in self.panels]:
+        settings = [as_new.changes() for as_new in self._as_new]
+        self._lay_out()
+        for ax in self.panels:
+            _place(ax)
+        frames = [
+            [_frame(ax), changes, self._layout]
+            for ax, changes in zip(self.panels, settings, strict=True)
+        ]
+        shown = [ax for ax in self.panels if ax.get_visible()]
+        moving = [artist for ax in shown for artist in _drawn(ax) if artist.get_visible()]
+        if frames == self._frames:
             self._agg.restore_region(self._background)
         else:
-            self._lay_out()
             with _hidden(moving):
-                self._draw_background()
+                self._draw_background(frames)
         solids = [artist for artist in moving if hasattr(artist, "do_3d_projection")]
         for rank, solid in enumerate(sorted(solids, key=lambda solid: -solid.do_3d_projection())):
             solid.set_zorder(2.5 + rank)  # the farthest first, as matplotlib draws them
         for artist in sorted(moving, key=lambda artist: artist.get_zorder()):
             self.figure.draw_artist(artist)
 
-    def _draw_background(self) -> None:
+    def _draw_background(self, frames: list[Any]) -> None:
         """Draw the panels that changed, over a kept picture of the legends and the other panels."""
-        frames = [_frame(ax) for ax in self.panels]  # laying out can change the ticks
         same = [new if new == old else None for new, old in zip(frames, self._frames, strict=True)]
         changed = [ax for ax, frame in zip(self.panels, same, strict=True) if frame is None]
         if self._base_shows != (same, self._layout):
@@ -161,11 +182,12 @@ class Canvas:
     def _lay_out(self) -> None:
         """Place the panels, each with a legend under it, where it can hide no curve."""
         n = len(self.panels)
-        right = RIGHT if self._is_plain() and not self.three_d else LEFT
+        right = RIGHT if self._plain and not self.three_d else LEFT
         labels = [[] if ax.get_legend() else _labels(ax) for ax in self.panels]
-        if (labels, right) == self._layout:
+        looks = [_looks(ax) for ax, words in zip(self.panels, labels, strict=True) if words]
+        if (labels, looks, right) == self._layout:
             return
-        self._layout = labels, right
+        self._layout = labels, looks, right
         panel_width = (self.width - LEFT - right - GAP * (n - 1)) / n
         self.figure.subplots_adjust(
             left=LEFT / self.width, right=1 - right / self.width, wspace=GAP / panel_width
@@ -215,34 +237,55 @@ def _labels(ax: Any) -> list[str]:
     return ax.get_legend_handles_labels()[1]
 
 
-def _wipe(ax: Any) -> None:
-    """Empty a panel. `ax.clear()` would also throw away the ticks, which are slow to make."""
-    for artist in _drawn(ax):
-        artist.remove()
-    ax.containers.clear()
-    ax.set_prop_cycle(None)
-    for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
-        text.set_text("")
+def _looks(ax: Any) -> list[Any]:
+    """Return the colours, dashes and markers that the panel's legend shows."""
+    looks: list[Any] = []
+    for handle in ax.get_legend_handles_labels()[0]:
+        parts = handle.get_children() if isinstance(handle, Container) else [handle]
+        for part in parts[:1]:  # a set of bars is shown by its first
+            getters = [getattr(part, f"get_{name}", None) for name in _LOOKS]
+            looks += [type(part), *(_first(getter()) for getter in getters if getter)]
+    return looks
+
+
+def _first(look: Any) -> str:
+    """Return a look as text. A collection has a list of them, and is shown by the first."""
+    if isinstance(look, np.ndarray):
+        look = look.tolist()
+    return str(look[:4] if isinstance(look, list) else look)  # four, for one colour's numbers
+
+
+def _axes_of(ax: Any) -> list[Any]:
+    return [ax.xaxis, ax.yaxis, ax.zaxis] if ax.name == "3d" else [ax.xaxis, ax.yaxis]
+
+
+def _is_plain(ax: Any) -> bool:
+    """Say whether a panel can be wiped, and its background kept.
+
+    It cannot with an inset or a shared axis, nor in 3-D unless all limits are set.
+    """
+    sharing = (ax.get_shared_x_axes(), ax.get_shared_y_axes())
+    shared = any(len(group.get_siblings(ax)) > 1 for group in sharing)
+    loose = ax.name == "3d" and (
+        ax.get_autoscalex_on() or ax.get_autoscaley_on() or ax.get_autoscalez_on()
+    )
+    return not (ax.child_axes or shared or loose)
+
+
+def _place(ax: Any) -> None:
+    """Give a panel its place and shape, as drawing it would. The curves need them first."""
+    ax.set_subplotspec(ax.get_subplotspec())
+    ax.apply_aspect()
     if ax.name == "3d":
-        return  # its limits were set by hand
-    ax.set_xlim(1, 2, auto=True)
-    ax.set_ylim(1, 2, auto=True)
-    if ax.get_xscale() != "linear":
-        ax.set_xscale("linear")
-    if ax.get_yscale() != "linear":
-        ax.set_yscale("linear")
-    ax.relim()
+        ax.M = ax.get_proj()
+        ax.invM = np.linalg.inv(ax.M)
 
 
 def _frame(ax: Any) -> list[Any]:
-    """Return what the background shows. When this changes, the background is drawn afresh."""
-    frame = [ax.get_xlim(), ax.get_ylim(), ax.get_title(), _labels(ax), bool(ax.get_legend())]
-    axes = [ax.xaxis, ax.yaxis]
-    if ax.name == "3d":
-        frame.append(ax.get_proj().tolist())
-        axes.append(ax.zaxis)
-    for axis in axes:
+    """Return what the background shows that follows from the curves: limits and ticks."""
+    frame = [ax.bbox.bounds]
+    for axis in _axes_of(ax):
         ticks = list(axis.get_majorticklocs())
         words = axis.get_major_formatter().format_ticks(ticks)
-        frame += [axis.get_scale(), axis.label.get_text(), ticks, words]
+        frame += [list(axis.get_view_interval()), ticks, words]
     return frame

@@ -51,7 +51,7 @@ class Lab:
 
     `draw` gets one matplotlib axes for each panel, then each slider's value by name. It may
     return one line of text, which is shown above the picture. Labelled curves get a legend.
-    It is quickest when limits, titles and labels stay the same from one call to the next.
+    Each call gets panels as new. It is quickest when only the curves change from call to call.
 
     Args:
         draw: The function that draws one frame.

@@ -84,6 +84,9 @@ def faults(lab):
     found, picture, figure = [], pixels(lab), lab._canvas.figure
     if lab._canvas.three_d:
         figure.draw_without_rendering()  # only drawing puts a 3-D label in its place
+    else:
+        for axis in (axis for ax in panels(lab) for axis in (ax.xaxis, ax.yaxis)):
+            axis.get_tightbbox()  # places the label, which a kept background does not need
     for number, ax in enumerate(panels(lab)):
         x0, y0, x1, y1 = np.round(ax.bbox.extents).astype(int)
         inside = picture[::-1][y0 + 3 : y1 - 3, x0 + 3 : x1 - 3]
