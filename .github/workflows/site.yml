@@ -25,8 +25,8 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - id: pages
-        uses: actions/configure-pages@v5
-      - uses: actions/cache@v4
+        uses: actions/configure-pages@v6
+      - uses: actions/cache@v6
         with:
           # The build itself knows which frames are stale, so any earlier cache will do.
           path: build/frames
