@@ -1,7 +1,5 @@
 """The sets' solutions against values that owe nothing to them."""
 
-import csv
-
 import numpy as np
 import pytest
 import sympy as sp
@@ -9,8 +7,8 @@ from pytest import approx
 from scipy import integrate, interpolate, optimize, stats
 
 from bsmteach import fd, formula, ito
-from tests.helpers import SHARED
 from tests.helpers.homework_copies import SETS, cell, solutions
+from tests.helpers.published_values import BERMUDAN_PUTS, KNOCK_OUTS, REBATE
 
 ql = pytest.importorskip("QuantLib")
 TODAY = ql.Date(1, 1, 2020)
@@ -41,18 +39,6 @@ def barrier(S, K, B, T, r, sigma, q, rebate=0.0):
 
 def at(expression, **point):
     return expression.subs({s: point[s.name] for s in expression.free_symbols if s.name in point})
-
-
-def published(name):
-    path = SHARED / "reference" / name
-    if not path.exists():
-        pytest.skip("The published tables are not beside the repository.")
-    with open(path, encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    return [
-        {k: float(v) if v[:1].isdigit() and k != "source" else v for k, v in row.items()}
-        for row in rows
-    ]
 
 
 def passes(name, task, answer):
@@ -123,13 +109,12 @@ def test_the_barrier_against_quantlib(terms):
 
 
 def test_the_barrier_against_haug():
-    rows = published("barrier_haug.csv")
-    rows = [row for row in rows if (row["barrier_type"], row["type"]) == ("upout", "call")]
-    assert len(rows) >= 3
-    for row in rows:
-        terms = [row[name] for name in ("spot", "strike", "barrier", "t", "r", "vol", "q")]
-        rebate = barrier(*terms, row["rebate"]) - barrier(*terms)
-        assert solutions("hw3")["up_and_out"](*terms) + rebate == approx(row["value"], abs=1e-4)
+    up_calls = [(B, c, price) for B, c, price in KNOCK_OUTS if c["S"] < B and c["kind"] == "call"]
+    assert len(up_calls) >= 3
+    for B, c, price in up_calls:
+        terms = c["S"], c["K"], B, c["T"], c["r"], c["sigma"], c["q"]
+        rebate = barrier(*terms, REBATE) - barrier(*terms)
+        assert solutions("hw3")["up_and_out"](*terms) + rebate == approx(price, abs=1e-4)
 
 
 def test_the_digitals_vega_vanishes_at_the_turning_point():
@@ -181,7 +166,6 @@ def test_two_barriers_by_the_explicit_scheme_pass():
         "knock_out",
         """
 from bsmteach import fd, heat
-from tests.helpers import SHARED
 def double_knock_out(S, K, L, U, T, r, sigma):
     call = heat.Transform(K, T, r, sigma)
     x, dx = np.linspace(np.log(L / K), np.log(U / K), 201, retstep=True)
@@ -218,11 +202,11 @@ def test_the_hats_against_a_linear_spline():
 
 
 def test_the_simulation_against_longstaff_and_schwartz():
-    row = published("american_put_longstaff_schwartz2001.csv")[0]
-    assert (row["spot"], row["t"], row["vol"]) == (36, 1, 0.2)
+    contract, published = BERMUDAN_PUTS[0]
+    assert (contract["S"], contract["T"], contract["sigma"]) == (36, 1, 0.2)
     three_standard_errors = 0.06
     price = solutions("hw5")["three_prices"][0]
-    assert price == approx(row["finite_difference"], abs=three_standard_errors)
+    assert price == approx(published, abs=three_standard_errors)
 
 
 def test_the_index_of_a_flat_smile_is_its_volatility():

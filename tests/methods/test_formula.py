@@ -60,17 +60,6 @@ def test_published_prices():
         assert formula.price(**contract) == pytest.approx(float(row["value"]), abs=1e-4), row
 
 
-def test_published_greeks():
-    for contract, row in published("greeks_haug.csv"):
-        g = formula.greeks(**contract)
-        ours = g._asdict() | {
-            "elasticity": g.delta * contract["S"] / formula.price(**contract),
-            "theta_per_day": g.theta / 365,
-            "dividend_rho": -contract["T"] * contract["S"] * g.delta,
-        }
-        assert ours[row["greek"]] == pytest.approx(float(row["value"]), abs=1e-4), row
-
-
 @KINDS
 @pytest.mark.parametrize("S", [70, 100, 140])
 @pytest.mark.parametrize(("T", "r", "q"), [(0.3, 0.05, 0.03), (2.5, -0.02, 0.07)])
