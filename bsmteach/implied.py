@@ -9,7 +9,7 @@ where k = |ln(forward / strike)| and s = sigma √T. Far from the money c is so 
 Newton's method overshoots wildly. But ln c is concave, so from a start below the root the steps
 climb safely to it. We solve for ln c, and add Halley's correction to save steps.
 
-An American option has no formula. `_implied_american.py` searches from this answer, which is high.
+An American option has no formula. `american/_implied.py` searches down from this answer.
 """
 
 import functools
@@ -19,8 +19,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtri
 
-from . import _implied_american, _inputs, american
+from . import _inputs, american
 from ._inputs import Array
+from .american import _implied as _implied_american
 
 __all__ = ["volatility"]
 

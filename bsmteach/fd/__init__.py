@@ -11,7 +11,7 @@ the payoff, and the last holds today's prices. The lessons' algorithms are in fo
 1. `fd/_schemes.py` takes those steps (lessons 08 and 09).
 2. `fd/_european.py` turns the last row into a price, in the drifting frame (lesson 09).
 3. `fd/_american.py` keeps every row above the payoff (lesson 10).
-4. `fd/_payoff.py` steps the Black-Scholes equation itself, for any payoff (lesson 18).
+4. `fd/_payoff/` steps the Black-Scholes equation itself, for any payoff (lesson 18).
 
 The calls here check their arguments and hand over to those files. The other files are machinery.
 """
@@ -25,7 +25,8 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from .._inputs import Array
-from . import _american, _european, _grid, _payoff, _schemes, _settings, _terms
+from . import _american, _european, _grid, _payoff, _schemes, _settings
+from ._payoff import _terms
 
 __all__ = ["Surface", "price", "price_payoff", "solve_heat", "surface"]
 

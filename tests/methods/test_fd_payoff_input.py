@@ -117,7 +117,7 @@ def test_one_schedule_serves_every_expiry_without_a_warning(schedule, T):
 
 
 def test_a_sigma_with_too_many_jumps_is_refused_unless_a_grid_is_given(monkeypatch):
-    monkeypatch.setattr(fd._breaks, "MOST_LEGS", 5)
+    monkeypatch.setattr(fd._payoff._breaks, "MOST_LEGS", 5)
     monthly = CALL | {"sigma": lambda S, t: (0.02**0.5, 0.06**0.5)[int(12 * t) % 2]}
     with pytest.raises(ValueError, match="sigma jumps or turns 5 times or more"):
         fd.price_payoff(**monthly)

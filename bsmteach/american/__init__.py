@@ -18,7 +18,7 @@ out the right side, and repeat. The method is that of Andersen, Lake and Offenge
 
 Money is counted in strikes and time in units of T, so that K = T = 1. The boundary ends at
 B(0) = min(1, r/q), and we store its depth, ln(B(0) / B(τ)), at a few values of τ. Each contract
-is a row of every array. `_american_rules.py` says where the values of τ and t lie.
+is a row of every array. `american/_rules.py` says where the values of τ and t lie.
 """
 
 import warnings
@@ -29,9 +29,10 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 from scipy.special import ndtr as N
 
-from . import _american_rules, _inputs, fd, formula
-from ._american_rules import Rule
-from ._inputs import Array
+from .. import _inputs, fd, formula
+from .._inputs import Array
+from . import _rules
+from ._rules import Rule
 
 __all__ = ["price"]
 
@@ -142,7 +143,7 @@ def _block(terms: list[Array], finer: bool) -> tuple[Array, Any]:
     strike, rate, payout = _as_put(S, K, T, r, q, sign)
     x = np.minimum(sign * np.log(K / S), 700.0)  # so that exp(x) is a float
     spread = np.abs(sigma * np.sqrt(T))
-    certain = (spread < _american_rules.LEAST_SPREAD) | (np.minimum(S, K) == 0)
+    certain = (spread < _rules.LEAST_SPREAD) | (np.minimum(S, K) == 0)
     premium = _premiums(_may_pay(rate, payout) & ~certain, x, rate, spread, payout, finer)
 
     held = _european(S, K, T, r, spread, q, sign) + strike * np.maximum(premium, 0.0)
@@ -179,12 +180,12 @@ def _floor(S: Any, K: Any, T: Any, r: Any, q: Any, sign: Any) -> Any:
 
 def _premiums(wanted: Any, x: Array, r: Array, sigma: Array, q: Array, finer: bool) -> Array:
     """Return each wanted put's premium by the quickest rule that solves it, or NaN if none does."""
-    premium, hardness = np.where(wanted, np.nan, 0.0), _american_rules.hardness(r, sigma, q, finer)
-    for hardest, sizes in _american_rules.SIZES.items():
+    premium, hardness = np.where(wanted, np.nan, 0.0), _rules.hardness(r, sigma, q, finer)
+    for hardest, sizes in _rules.SIZES.items():
         unsolved = np.isnan(premium)
         if not unsolved.any():
             break
-        for rows, rule in _american_rules.batches(unsolved & (hardness <= hardest), sizes):
+        for rows, rule in _rules.batches(unsolved & (hardness <= hardest), sizes):
             # If only S or K differs, one boundary serves all.
             alike = rows.size > 1 and not any(np.ptp(term[rows]) for term in (r, sigma, q))
             own = rows[:1, None] if alike else rows[:, None]

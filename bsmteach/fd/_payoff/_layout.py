@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _inputs
-from .._inputs import Array
+from ... import _inputs
+from ..._inputs import Array
 from . import _breaks
 from ._terms import Function, Terms
 

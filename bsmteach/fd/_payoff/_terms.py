@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _inputs
-from .._inputs import Array
+from ... import _inputs
+from ..._inputs import Array
 
 _MOST_DIVIDENDS = 1_000
 _LONGEST_WAIT = 2.0  # years to the next dividend, past which its time looks like days or months

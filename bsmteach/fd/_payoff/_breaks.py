@@ -1,7 +1,7 @@
 """Machinery: where a payoff or a σ stops being smooth, found by sampling it ever more closely.
 
 Two grids that both step over a narrow feature agree with each other, and both are wrong. So the
-features are found first, and `fd/_layout.py` gives them nodes and dates of their own.
+features are found first, and `_layout.py` gives them nodes and dates of their own.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import Chebyshev
 
-from .._inputs import Array
+from ..._inputs import Array
 
 MOST_LEGS = 4_000  # after this many, σ is left uncut
 _INSIDE = 1e-9  # of T: σ is sampled this far inside a leg, since it may jump at either end

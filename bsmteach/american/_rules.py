@@ -1,4 +1,4 @@
-"""Machinery for `american.py`: where it samples the boundary and the integrals, and how finely.
+"""Machinery for `american`: where it samples the boundary and the integrals, and how finely.
 
 As there, every contract is a put, and time is in units of T.
 """
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from scipy.special import roots_legendre
 
-from ._inputs import Array
+from .._inputs import Array
 
 LEAST_SPREAD = 1e-9  # below this σ√T, chance adds under 2e-9 of the stock's price
 _BATCH = 32_000  # values in one array: few enough to stay in the processor's cache

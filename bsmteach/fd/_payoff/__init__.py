@@ -5,7 +5,7 @@ With `time` running back from expiry, the equation is df/d(time) = L f, where
     L f = ½σ²S² f_SS + (r − q) S f_S − r f.
 
 The payoff is the first row. A barrier is an end of the row, held at the rebate. A dividend shifts
-the row, and early exercise is a floor under it. `fd/_layout.py` chooses the nodes and the dates.
+the row, and early exercise is a floor under it. `_layout.py` chooses the nodes and the dates.
 """
 
 import math
@@ -17,9 +17,10 @@ import scipy  # which loads `interpolate` only when it is first used
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgttrf, dgttrs
 
-from .. import _inputs
-from .._inputs import Array
-from . import _breaks, _certain, _layout, _schemes, _settings
+from ... import _inputs
+from ..._inputs import Array
+from .. import _schemes, _settings
+from . import _breaks, _certain, _layout
 from ._layout import Layout
 from ._terms import Function, Terms
 

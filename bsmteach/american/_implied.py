@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _american_rules, american
-from ._inputs import Array
+from .. import american
+from .._inputs import Array
+from . import _rules
 
 ACCURACY = 1e-4
 _MOST_STEPS = 60
@@ -48,7 +49,7 @@ def _solve(quotes: Array, terms: Array, finer: bool = False) -> Array:
     S, K, T, r, q, sign = terms
     strike, rate, payout = american._as_put(S, K, T, r, q, sign)
     spread = sigma * np.sqrt(T)
-    by_grid = _american_rules.hardness(rate, spread, payout) > max(_american_rules.SIZES)
+    by_grid = _rules.hardness(rate, spread, payout) > max(_rules.SIZES)
     # The equation's error is all in the premium, which is tiny far out of the money.
     premium = np.abs(price - american._european(S, K, T, r, spread, q, sign))
     error = np.minimum(1e-6 * strike, premium / 2) / (30 if finer else 1)
