@@ -14,8 +14,8 @@ from scipy.interpolate import CubicSpline
 from scipy.sparse.linalg import splu
 
 from . import _inputs
-from ._arithmetic import Pair, no_arithmetic
 from ._inputs import Array
+from ._inputs.tuples import Pair, no_arithmetic
 
 __all__ = ["Solution", "matrices", "price", "solve"]
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr as N
 
 from . import _inputs
-from ._arithmetic import linear
 from ._inputs import Array
+from ._inputs.tuples import linear
 
 __all__ = ["Greeks", "greeks", "price"]
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ._arithmetic import linear
+from ._inputs.tuples import linear
 
 __all__ = ["Differential", "lemma"]
 

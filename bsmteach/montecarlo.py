@@ -17,8 +17,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from . import _inputs, formula
-from ._arithmetic import Pair, value_only
 from ._inputs import Array
+from ._inputs.tuples import Pair, value_only
 
 __all__ = ["Estimate", "asian_price", "price"]
 
@@ -115,7 +115,7 @@ def price(
     run = _checked(seed, paths, steps, sampling, allow_unreliable, progress)
     if _inputs.is_certain(S, K, T, sigma):
         return Estimate(_inputs.certain_price(S, K, T, r, q, sign, False), 0.0)
-    spread = _inputs.spread(T, sigma, "a simulation")  # σ√T
+    spread = _inputs.total_volatility(T, sigma, "a simulation")  # σ√T
 
     with np.errstate(all="ignore"):
         # The stock ends on the strike when Z = Z_K, so S_T = K exp(σ√T (Z − Z_K)).
@@ -169,7 +169,7 @@ def asian_price(
         if _inputs.is_certain(S, K, T, sigma):
             payoff = np.maximum(sign * (S * np.exp((r - q) * dates).mean() - K), 0.0)
             return Estimate(_inputs.result(discount * payoff), 0.0)
-        spread = _inputs.spread(T, sigma, "a simulation")  # σ√T
+        spread = _inputs.total_volatility(T, sigma, "a simulation")  # σ√T
         trend = np.log(S) - np.log(K) + (r - q) * dates - (sigma * np.sqrt(dates)) ** 2 / 2
 
         def payoffs(shocks: Array) -> Array:  # in units of K

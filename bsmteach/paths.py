@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _inputs
-from ._arithmetic import Pair
 from ._inputs import Array
+from ._inputs.tuples import Pair
 
 __all__ = ["gbm", "wiener"]
 

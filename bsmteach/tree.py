@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _inputs
-from ._arithmetic import no_arithmetic
 from ._inputs import Array
+from ._inputs.tuples import no_arithmetic
 
 __all__ = ["Lattice", "lattice", "price"]
 
@@ -102,7 +102,7 @@ def price(
         steps = _inputs.count("steps", steps, 2 if method == "extrapolated" else 1, _MOST_STEPS)
     if _inputs.is_certain(S, K, T, sigma):
         return _inputs.certain_price(S, K, T, r, q, sign, american)
-    _inputs.spread(T, sigma, "a tree")
+    _inputs.total_volatility(T, sigma, "a tree")
     steps = steps or _enough_steps(T, r, sigma, q, american)
 
     def today(tree: _Tree) -> float:
@@ -160,7 +160,7 @@ def lattice(
             f"S is {S:g}, K is {K:g}, T is {T:g} and sigma is {sigma:g}, which leaves no tree to "
             "draw: give positive values, or use tree.price for the limit."
         )
-    _inputs.spread(T, sigma, "a tree")
+    _inputs.total_volatility(T, sigma, "a tree")
 
     with np.errstate(all="ignore"):
         tree = _named_tree(S, K, T, r, sigma, q, steps, method)

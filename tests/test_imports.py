@@ -11,7 +11,7 @@ from tests.helpers import ROOT
 
 # A part of the package may import from its own layer and from lower ones. Any other is a method.
 INPUTS, FORMULA, METHODS, TEACHING, COMMAND = range(5)
-LAYERS = {"__init__": INPUTS, "_arithmetic": INPUTS, "_inputs": INPUTS, "formula": FORMULA}
+LAYERS = {"__init__": INPUTS, "_inputs": INPUTS, "formula": FORMULA}
 LAYERS |= {"labs": TEACHING, "exercises": TEACHING}
 LAYERS |= {"__main__": COMMAND, "cli": COMMAND, "_app": COMMAND}
 DRAWING = {"matplotlib", "mpl_toolkits", "ipywidgets"}
@@ -65,7 +65,7 @@ def test_the_mathematics_loads_no_drawing_code_through_another_library():
 @pytest.mark.parametrize(
     ("module", "source", "name"),
     [
-        ("_inputs", "from . import formula", "bsmteach.formula"),
+        ("_inputs.limits", "from .. import formula", "bsmteach.formula"),
         ("formula", "from .tree import price", "bsmteach.tree.price"),
         ("tree", "import bsmteach.labs", "bsmteach.labs"),
         ("fd.__init__", "from ..exercises import Number", "bsmteach.exercises.Number"),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log1p  # NumPy's loses the digits of a small complex number
 
-from . import _inputs
+from .. import _inputs
 
 Characteristic = Callable[[Any], Any]
 

@@ -1,4 +1,4 @@
-"""Machinery: arithmetic on a result that is a tuple gives the right numbers, or a TypeError.
+"""Arithmetic on a result that is a tuple gives the right numbers, or a TypeError.
 
 Left alone, Python would join two results for `a + b`, and repeat one for `100 * a`. Unpacking,
 indexing, sorting and joining to a plain tuple are not touched.

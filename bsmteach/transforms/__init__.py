@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _inputs
+from .. import _inputs
+from .._inputs import Array
 from ._characteristics import Characteristic, heston_characteristic, merton_characteristic
-from ._inputs import Array
 
 __all__ = [
     "fourier_price",

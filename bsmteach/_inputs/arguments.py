@@ -1,9 +1,8 @@
-"""Machinery: the rules about arguments that every method shares, and the limits of chance.
+"""The checks on arguments that every method shares.
 
-Each error names the argument and the mend.
+Each error names the argument, its value and the remedy.
 """
 
-import math
 import sys
 import warnings
 from collections.abc import Collection
@@ -28,8 +27,6 @@ _MEANING = {
 _NOT_NEGATIVE = {"S", "K", "T", "sigma"}
 _LOOKS_LIKE_PERCENT = {"r": 1.0, "q": 1.0, "sigma": 5.0}  # from this size up
 _LOOKS_LIKE_DAYS = 20.0  # past this T. Options of 5, 10 or 20 years are real, if rare
-_LEAST_SPREAD = 1e-14  # below this σ√T, chance moves the price by less than rounding does
-_MOST_SPREAD = 10.0  # the widest σ√T for a tree, a mesh or a simulation
 
 
 def numbers(name: str, value: ArrayLike, *, any_unit: bool = False) -> Array:
@@ -206,59 +203,6 @@ def generator(seed: Any) -> np.random.Generator:
         raise ValueError(
             f"seed is {seed!r:.60}: give None, a whole number from 0 up, or a NumPy Generator."
         ) from None
-
-
-def spread(T: float, sigma: float, method: str) -> float:
-    """Return σ√T, unless it is too wide for the named method."""
-    value = sigma * math.sqrt(T)
-    if value > _MOST_SPREAD:
-        raise ValueError(
-            f"sigma is {sigma:g} and T is {T:g}, so σ√T is {value:.3g}, but {method} reaches only "
-            f"{_MOST_SPREAD:g}: give sigma as a decimal and T in years, or use formula.price."
-        )
-    return value
-
-
-def is_certain(S: float, K: float, T: float, sigma: float) -> bool:
-    """Return whether chance has no effect on the price."""
-    return S == 0 or K == 0 or sigma * math.sqrt(T) < _LEAST_SPREAD
-
-
-def certain_price(
-    S: float | Array, K: float, T: float | Array, r: float, q: float, sign: float, american: bool
-) -> Any:
-    """Return the price at sigma = 0, which is also the price at any sigma if S, K or T is zero.
-
-    Exercise at time t is worth sign * (S exp(-qt) - K exp(-rt)) today. The best t is now, at
-    expiry, or at the one time where that expression has zero slope. S and T broadcast.
-    """
-
-    def exercised_at(t: float | Array) -> Array:
-        return np.maximum(sign * (S * np.exp(-q * t) - K * np.exp(-r * t)), 0.0)
-
-    with np.errstate(all="ignore"):
-        best = exercised_at(T)
-        if american:
-            level = np.log(np.divide(r * K, q * S)) / (r - q)  # NaN if the slope is never zero
-            best = np.maximum(best, exercised_at(0.0))
-            best = np.maximum(best, exercised_at(np.clip(np.nan_to_num(level), 0.0, T)))
-    return result(best)
-
-
-def result(value: ArrayLike) -> Any:
-    """Return a float for one value and an array for many. Overflow is an error, never a NaN."""
-    array = np.asarray(value, dtype=float)
-    if not np.isfinite(array).all():
-        raise ValueError(
-            "The result overflows a float: check that r, q and sigma are decimals per year "
-            "and that T is in years."
-        )
-    return plain(array)
-
-
-def plain(array: Array) -> Any:
-    """Return a float for one value and an array for many."""
-    return array + 0.0 if np.ndim(array) else float(array) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 def warn(message: str) -> None:
