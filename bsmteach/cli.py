@@ -127,10 +127,7 @@ def _describe_grade(parser: argparse.ArgumentParser) -> None:
         choices=SEPARATORS,
         help="between the cells of a CSV file (default: as marks.csv was saved, else comma)",
     )
-    _describe_sources(parser)
-    parser.add_argument(
-        "--timeout", type=int, default=60, help="seconds for one cell (default: %(default)s)"
-    )
+    _describe_sets(parser)
     parser.add_argument(
         "--jobs",
         type=int,
@@ -142,23 +139,29 @@ def _describe_grade(parser: argparse.ArgumentParser) -> None:
 
 def _describe_release(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        "Write the students' copy of each homework set, without solutions or hidden tests. "
+        "Run each set's solutions, and write the students' copy, without them or the hidden tests. "
         "A copy that someone has worked in is never overwritten."
+    )
+    parser.add_argument(
+        "sets", nargs="*", metavar="SET", help="such as hw1 hw2 (default: all of the sources)"
     )
     parser.add_argument(
         "--output", type=Path, metavar="DIR", help="where they go (default: notebooks/homework)"
     )
-    _describe_sources(parser)
+    _describe_sets(parser)
     parser.set_defaults(run=_release)
 
 
-def _describe_sources(parser: argparse.ArgumentParser) -> None:
+def _describe_sets(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sources",
         type=Path,
         default=_checkout() / "instructor",
         metavar="DIR",
         help="the sets with their solutions (default: the repository's instructor folder)",
+    )
+    parser.add_argument(
+        "--timeout", type=int, default=60, help="seconds for one cell (default: %(default)s)"
     )
 
 
@@ -168,8 +171,14 @@ def _checkout() -> Path:
     return root if (root / "start.py").exists() else Path()
 
 
-def _need_nbgrader(*others: str) -> None:
-    for package in ("nbgrader", *others):
+def _need_positive(options: argparse.Namespace, *names: str) -> None:
+    for name in names:
+        if getattr(options, name) < 1:
+            raise ValueError(f"--{name} is {getattr(options, name)}: give 1 or more.")
+
+
+def _need_nbgrader() -> None:
+    for package in ("nbgrader", "filelock", "latex2mathml", "psutil", "yaml"):
         if importlib.util.find_spec(package) is None:
             raise ValueError(
                 f"This command needs {package}. Run it through start.py, which installs that, or "
@@ -178,10 +187,8 @@ def _need_nbgrader(*others: str) -> None:
 
 
 def _grade(options: argparse.Namespace) -> int:
-    for name in ("timeout", "jobs"):
-        if getattr(options, name) < 1:
-            raise ValueError(f"--{name} is {getattr(options, name)}: give 1 or more.")
-    _need_nbgrader("latex2mathml", "yaml")
+    _need_positive(options, "timeout", "jobs")
+    _need_nbgrader()
     from ._app.grading import batch
 
     folder = options.folder.expanduser().resolve()
@@ -206,9 +213,10 @@ def _grade(options: argparse.Namespace) -> int:
 
 
 def _release(options: argparse.Namespace) -> int:
+    _need_positive(options, "timeout")
     _need_nbgrader()
-    from ._app.grading import sources
+    from ._app.grading.release import release
 
     output = options.output or _checkout() / "notebooks" / "homework"
-    sources.release(options.sources.expanduser(), output.expanduser())
+    release(options.sources.expanduser(), output.expanduser(), options.sets, options.timeout)
     return 0

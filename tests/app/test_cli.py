@@ -152,7 +152,7 @@ def test_start_on_a_hub_points_to_copy(served, monkeypatch, capsys):
     assert "bsmteach copy" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("command", [["start"], ["copy"], ["release", "--output"]])
+@pytest.mark.parametrize("command", [["start"], ["copy"], ["release", "hw1", "--output"]])
 def test_a_name_that_the_terminal_cannot_show_is_escaped(served, monkeypatch, command):
     terminal = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
     monkeypatch.setattr(sys, "stdout", terminal)

@@ -191,8 +191,23 @@ def test_nobody_is_graded_by_a_set_that_fails_its_own_tests(small, tmp_path, cap
     assert "own solution fails 'double'" in capsys.readouterr().err
 
 
+def test_release_takes_the_sets_to_release_and_runs_their_solutions(tmp_path, capsys):
+    wrong = small_set()
+    wrong.cells[4].source = wrong.cells[4].source.replace("15838", "0")
+    sets = {"hw1_a.ipynb": small_set(), "hw2_b.ipynb": wrong, "exam.ipynb": b"a draft"}
+    options = ["--sources", str(hand_in(tmp_path / "in", sets)), "--output", str(tmp_path / "out")]
+    for names, words in [
+        (["hw1", "hw2"], "In hw2_b, the set's own solution fails 'double', so nothing was"),
+        (["hw9"], "no set 'hw9': name one of exam, hw1_a, hw2_b"),
+    ]:
+        assert cli.main(["release", *names, *options]) == 1
+        assert words in capsys.readouterr().err and not (tmp_path / "out").exists()
+    assert cli.main(["release", "hw1", *options]) == 0
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["hw1_a.ipynb"]
+
+
 def test_release_writes_copies_and_keeps_a_students_work(course, small, tmp_path, capsys):
-    command = ["release", "--sources", str(course), "--output", str(tmp_path)]
+    command = ["release", "small", "--sources", str(course), "--output", str(tmp_path)]
     assert cli.main(command) == cli.main(command) == 0
     text = (tmp_path / "small.ipynb").read_text(encoding="utf-8")
     assert "return ..." in text

@@ -14,6 +14,7 @@ from tests.helpers.small_class import checksums
 from bsmteach._app.grading import runner
 
 VERSION_1 = Path(__file__).with_name("graded_by_1.0.0.json")  # a folder of text files, by path
+VERSION_2 = VERSION_1.with_name("graded_by_1.1.0.json")
 
 
 def test_a_late_download_adds_to_the_class(teacher):
@@ -224,3 +225,41 @@ def test_the_download_that_1_0_0_graded_does_not_undo_a_resubmission(teacher, ve
     mended = (teacher.folder / "class" / label).read_bytes().replace(b'return 3"', b'return 3 * x"')
     for download in (teacher.download("late", {label: mended}), teacher.folder / "class"):
         assert teacher.grade(download)["lee"] == ("9", "to recheck")
+
+
+@pytest.fixture
+def version_2(teacher):
+    """The set and the marked output of release 1.1.0, and a download that changes nothing."""
+    stored = json.loads(VERSION_2.read_bytes())
+    hand_in(teacher.folder, {path: text.encode() for path, text in stored.items()})
+    paper = next((teacher.output / "handed-in").glob("Cy_*")).read_bytes()
+    return teacher.download("again", {"Cy Wu_3_assignsubmission_file/a.ipynb": paper})
+
+
+def test_a_folder_from_1_1_0_keeps_every_mark_and_the_instructors_own_column(teacher, version_2):
+    teacher.mark(id="mine")
+    for _ in range(2):
+        assert teacher.grade(version_2) == {
+            "Al Roy": ("10", "complete"),  # a doubt that was cleared stays so
+            "Bo Li": ("6", "complete"),
+            "Cy Wu": ("5", "to mark"),
+            "Di Ng": ("0", "complete"),
+        }
+    row = teacher.rows("marks")["Bo Li"]
+    assert (row["id"], row["your id"], row["comment"]) == ("2", "mine", "A near miss.")
+
+
+def test_a_folder_from_1_1_0_knows_what_it_has_offered_to_moodle(teacher, version_2, capsys):
+    teacher.mark("Bo Li", why="3")
+    teacher.grade(version_2)
+    assert "earlier upload/grades.csv: Bo Li. " in capsys.readouterr().out
+
+
+def test_a_cell_that_1_1_0_stopped_is_run_again(teacher, version_2):
+    path = teacher.output / "runs/Cy_Wu_3.ipynb"
+    run = json.loads(path.read_bytes())
+    hidden = next(each for each in run["cells"] if each["metadata"]["role"] == "hidden")
+    hidden["metadata"]["stopped"] = True
+    hidden["outputs"] = [v4.new_output("error", ename="Stopped", evalue="slow", traceback=[])]
+    path.write_text(json.dumps(run))
+    assert teacher.grade(version_2)["Cy Wu"] == ("5", "to mark")

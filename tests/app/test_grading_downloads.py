@@ -63,6 +63,9 @@ submission_10:
             ]
         ),
         (["41 - Zoë Ng - Jan 5, 2026 905 AM/a.ipynb"], "Zoë Ng", "41"),
+        (["ngzoe_4_9_b.ipynb", "ngzoe_LATE_4_12_a.ipynb"], "ngzoe", "4"),
+        (["ana_2026_12_hw.ipynb"], "ana_2026_12_hw", ""),
+        (["ana_7_03_hw.ipynb"], "ana_7_03_hw", ""),
         (["hw1_2026_1234567_ana.ipynb"], "hw1_2026_1234567_ana", ""),
         (["homework_1_1234567_ana.ipynb"], "homework_1_1234567_ana", ""),
         (["2026 - hw3 - Ana.ipynb"], "2026 - hw3 - Ana", ""),
@@ -76,6 +79,19 @@ def test_platform_names_and_the_latest_attempt(teacher, container, names, studen
     assert chosen.label == unicodedata.normalize("NFC", names[-1])
     others = [note for note in notes if "late" not in note]
     assert len(others) == sum(".ipynb" in name for name in names) - 1
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["ada_3_1_final", "ben_3_2_final"],
+        ["set_3_1_ada", "set_3_1_ben"],
+        ["ada_7001_3_final", "Ben Ng", "cy"],
+    ],
+)
+def test_short_numbers_in_students_own_names_are_not_canvass(teacher, names):
+    found = teacher.students({f"{name}.ipynb": teacher.paper() for name in names})
+    assert sorted((each.name, each.id) for each in found) == sorted((name, "") for name in names)
 
 
 def test_user_names_that_end_alike_stay_apart(teacher):

@@ -69,7 +69,7 @@ def in_one_column(path, edit):
 def test_a_file_saved_from_one_column_is_read_and_put_right(teacher):
     files = {"Ng, Zoë.ipynb": teacher.paper(why='So; "thus", yes.'), "al.ipynb": teacher.paper()}
     teacher.grade(folder := teacher.download("class", files))
-    typed = lambda row: [row[0].replace(',"",', ',"2,5",', 1), *row[1:]]  # noqa: E731
+    typed = lambda row: [row[0].replace(',"","","",', ',"","","2,5",', 1), *row[1:]]  # noqa: E731
     in_one_column(teacher.output / "marks.csv", typed)
     assert set(teacher.grade(folder).values()) == {("7,5", "complete")}
     assert teacher.rows("marks")["Ng Zoë"]["answer why"] == 'So; "thus", yes.'

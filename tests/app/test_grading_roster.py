@@ -34,6 +34,17 @@ Teilnehmer/in502,"Bo Li",b@example.edu,"Keine Abgabe",{},"18,00",Ja,-
 """
 
 
+def for_canvas(**grades):
+    """The upload: no other assignment, no maximum, and only the students who have a grade."""
+    rows = {
+        "ng": '"Ng, Zoë",41,007001,zng4,A',
+        "li": '"Li, Bo",42,007002,bli,A',
+        "roy": '"Roy, Al",43,007003,aroy,A',
+    }
+    heading = "Student,ID,SIS User ID,SIS Login ID,Section,Small set (12)\n"
+    return heading + "".join(f"{rows[name]},{grade}\n" for name, grade in grades.items())
+
+
 def saved(teacher, text, encoding="utf-8"):
     (path := teacher.folder / "export.csv").write_bytes(text.encode(encoding))
     return path
@@ -50,13 +61,13 @@ def test_to_canvas_and_back(teacher, capsys):
     grades = teacher.grade(export, "--roster", saved(teacher, CANVAS.format("", "", "")))
     assert grades["Roy, Al"] == ("", "not graded") and len(grades) == 5
     assert "stray_99_900009_a.ipynb matches nobody" in capsys.readouterr().out
-    assert uploaded(teacher) == CANVAS.format("", "", "")
+    assert uploaded(teacher) == for_canvas()
 
     teacher.mark("ngzoe", why="2.5", comment="Good.")
     teacher.mark("wucy", why="1")
     teacher.mark("Roy Al", adjustment="0")
     teacher.grade(export)  # the roster is remembered
-    assert uploaded(teacher) == CANVAS.format("7.5", "", "0")
+    assert uploaded(teacher) == for_canvas(ng=7.5, roy=0)
     with zipfile.ZipFile(teacher.output / "upload/feedback-canvas.zip") as archive:
         assert archive.namelist() == [names[0], names[2]]
         notebook = nbformat.read(io.TextIOWrapper(archive.open(names[0]), "utf-8"), 4)
@@ -67,11 +78,27 @@ def test_to_canvas_and_back(teacher, capsys):
     assert "Roy, Al" not in teacher.grade(late)
     teacher.mark("royal", why="4", adjustment="-2", recheck="")
     teacher.grade(late)
-    assert uploaded(teacher) == CANVAS.format("7.5", "", "7")
+    assert uploaded(teacher) == for_canvas(ng=7.5, roy=7)
 
 
-@pytest.mark.parametrize("worksheet", [MOODLE, GERMAN], ids=["English", "German"])
-def test_to_moodle_and_back(teacher, capsys, worksheet):
+@pytest.mark.parametrize(
+    ("worksheet", "upload"),
+    [
+        (
+            MOODLE,
+            "\ufeffIdentifier,Full name,ID number,Status,Grade,Maximum grade,Grade can be changed,"
+            "Last modified (grade)\r\n"
+            'Participant 501,Zoë Ng,502,"Submitted, late",14.5,18.00,Yes,-\r\n',
+        ),
+        (
+            GERMAN,
+            "ID,Vollständiger Name,E-Mail-Adresse,Status,Bewertung,Bestwertung,Änderbar,"
+            'Zuletzt geändert\nTeilnehmer/in501,Zoë Ng,z@example.edu,Abgegeben,14.5,"18,00",Ja,-\n',
+        ),
+    ],
+    ids=["English", "German"],
+)
+def test_to_moodle_and_back(teacher, capsys, worksheet, upload):
     export = teacher.download(
         "a.zip", {"Zoë Ng_501_assignsubmission_file/a.ipynb": teacher.paper()}
     )
@@ -81,7 +108,7 @@ def test_to_moodle_and_back(teacher, capsys, worksheet):
     ]
     teacher.mark("Zoë Ng", why="2.25")
     teacher.grade(export)
-    assert uploaded(teacher) == worksheet.format("14.5", "")
+    assert uploaded(teacher) == upload
     assert "maximum is 18, so totals out of 9 are scaled" in capsys.readouterr().out
     with zipfile.ZipFile(teacher.output / "upload/feedback-moodle.zip") as archive:
         page = archive.read("Zoë Ng_501_assignsubmission_file_feedback.html")
@@ -169,6 +196,29 @@ def test_a_number_that_is_another_students_is_doubted(teacher, inside, doubted):
     assert ["also fits Ann Lee." in each for each in result.doubts] == [True] * doubted
 
 
+@pytest.mark.parametrize(("name", "status"), [("ngzoe", "complete"), ("ada", "to recheck")])
+def test_a_short_number_needs_the_name_too(teacher, name, status):
+    folder = teacher.download("class", {f"{name}_41_7_final.ipynb": teacher.paper(why="")})
+    grades = teacher.grade(folder, "--roster", saved(teacher, CANVAS.format("", "", "")))
+    assert grades[name] == ("5", status)
+    assert uploaded(teacher) == (for_canvas(ng=5) if status == "complete" else for_canvas())
+
+
+def test_namesakes_are_told_apart_where_they_are_marked(teacher):
+    files = {
+        "a.ipynb": teacher.paper("bo li 7002", "One."),
+        "b.ipynb": teacher.paper("7003", "Two."),
+    }
+    teacher.grade(teacher.download("class", files), "--roster", saved(teacher, LIST))
+    rows = teacher.rows("marks")
+    assert [(rows[name]["id"], rows[name]["on the roster as"]) for name in "ab"] == [
+        ("7002", "Bo Li"),
+        ("7003", "Bo Li"),
+    ]
+    page = (teacher.output / "answers.html").read_text(encoding="utf-8")
+    assert "<h3>b (id 7003, on the roster as Bo Li)</h3>\n<blockquote><p>Two." in page
+
+
 def test_two_papers_for_one_student(teacher):
     files = {"ngzoe_41_900001_a.ipynb": teacher.paper(right=False), "Zoë Ng.ipynb": teacher.paper()}
     folder = teacher.download("class", files)
@@ -179,7 +229,7 @@ def test_two_papers_for_one_student(teacher):
     assert grades["ngzoe"][1] == grades["Zoë Ng"][1] == "to recheck"
     teacher.mark("Zoë Ng", recheck="")
     teacher.grade(folder)
-    assert uploaded(teacher) == CANVAS.format("6", "", "")
+    assert uploaded(teacher) == for_canvas(ng=6)
 
 
 @pytest.mark.parametrize(

@@ -237,10 +237,22 @@ def test_a_retyped_notebook_is_graded_and_a_misnamed_answer_is_doubted(small):
     assert doubts.startswith("'Write root' earned nothing") and "No cell defines root." in doubts
 
 
-def test_a_test_that_passed_only_at_home_is_doubted_and_a_blank_is_not(small):
+@pytest.mark.parametrize(
+    ("printed", "count"),
+    [
+        ("Correct for these cases. ", None),
+        ("step 1\nCorrect for these cases. ", None),
+        ("50%\rThat is plausible.", None),
+        ("", 7),  # a plain assert
+    ],
+)
+def test_a_test_that_passed_only_at_home_is_doubted_and_a_blank_is_not(small, printed, count):
     paper = solved(small, root_answer="from my_file import root")
     paper.cells[5] = blank(small).cells[5]
-    cell(paper, "root").outputs = [v4.new_output("stream", text="Correct for these cases. ")]
+    cell(paper, "root").outputs = [v4.new_output("stream", text=printed)] if printed else []
+    cell(paper, "root").execution_count = count
+    cell(paper, "total").outputs = [v4.new_output("error", ename="E", evalue="", traceback=[])]
+    cell(paper, "total").execution_count = 8
     points, _, doubts = mark(paper, small)
     assert points == [0, 0]
     assert (

@@ -37,7 +37,7 @@ def small_set():
 
 
 def checksums(folder):
-    files = (path for path in folder.rglob("*") if path.is_file())
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".lock")
     return {
         path: (hashlib.sha256(path.read_bytes()).digest(), path.stat().st_mtime) for path in files
     }

@@ -26,7 +26,8 @@ COPIES = ROOT / "notebooks" / "homework"
 
 def test_the_students_copies_are_not_stale():
     stored = {path.stem: nbformat.read(path, 4) for path in COPIES.glob("*.ipynb")}
-    fresh = {homework.name: homework.handout for homework in sources.read_all(ROOT / "instructor")}
+    released = {*stored, *(homework.name for homework in SETS.values())}  # a draft has no copy
+    fresh = {name: sources.read(ROOT / "instructor" / f"{name}.ipynb").handout for name in released}
     assert stored == fresh, "run: python start.py release"
 
 

@@ -46,9 +46,11 @@ def write_class(folder: Path, size: int) -> None:
 
 def mark_everyone(path: Path) -> None:
     with open(path, encoding="utf-8-sig", newline="") as file:
-        header, *rows = csv.reader(file)
+        rows = [row | {"mark explain": 3} for row in csv.DictReader(file)]
     with open(path, "w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([header, *([row[0], 3, *row[2:]] for row in rows)])
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def grade(folder: Path) -> list[str]:

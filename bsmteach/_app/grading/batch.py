@@ -5,7 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from . import (
+    enclosures,
     files,
+    handback,
     likeness,
     matching,
     paper,
@@ -20,6 +22,7 @@ from .marks import Marks
 from .record import Record
 from .results import Result
 from .roster import Roster
+from .runs import Runs
 from .sources import Homework
 from .students import Student
 from .submissions import File
@@ -44,43 +47,75 @@ def grade(
     arrived = submissions.read_all(download, sets)
     if not arrived:
         raise ValueError(f"{download} holds no files: give the folder or zip of submissions.")
-    record = Record(output, sets)
-    homework = _which(sets, name, record.set, arrived, output)
-    Marks(output / "marks.csv", homework.written())  # a fault in it should stop us now
-    record.set, record.column = homework.name, column or record.column
-    listed = _roster(roster_file, output / "roster.csv", homework, record.column)
-    if column and not listed:
-        raise ValueError("--column names a column of the roster: give --roster too.")
-    record.add(arrived, vouched=name is not None)
-    record.keep(download)
-    if listed:
-        files.write(output / "roster.csv", listed.path.read_bytes())
 
-    ids = {entry.number for entry in listed.entries.values()} if listed else set()
-    everyone = students.group(record.files, ids if listed and listed.platform == "Canvas" else ())
-    results = _run(sorted(everyone, key=_by_name), homework, output / "runs", timeout, jobs)
+    def open_output() -> tuple[Record, Homework, Roster | None]:
+        record = Record(output, sets)
+        homework = _which(sets, name, record.set, arrived, output)
+        Marks(output / "marks.csv", homework.written())  # a fault in it should stop us now
+        record.set, record.column = homework.name, column or record.column
+        listed = _roster(roster_file, output / "roster.csv", homework, record.column)
+        if column and not listed:
+            raise ValueError("--column names a column of the roster: give --roster too.")
+        return record, homework, listed
+
+    open_output()  # even the lock is not written in a folder that we would refuse
+    with files.locked(output):
+        record, homework, listed = open_output()  # as the last run has left it
+        record.add(arrived, vouched=name is not None)
+        record.keep(download)
+        if listed:
+            files.write(output / "roster.csv", listed.path.read_bytes())
+        results = _grade_class(record, homework, listed, Runs(output / "runs", timeout), jobs)
+        _report(output, results, homework, record, listed, separator)
+    if faults := [result.fault for result in results if result.fault]:
+        raise ValueError(f"{' '.join(faults)} The rest of the class was graded.")
+
+
+def _grade_class(
+    record: Record, homework: Homework, listed: Roster | None, runs: Runs, jobs: int
+) -> list[Result]:
+    """Return a result for everyone who handed in a file or is on the roster."""
+    canvas_ids = set()
+    if listed and listed.platform == "Canvas":
+        canvas_ids = {entry.number for entry in listed.entries.values()}
+    everyone = students.group(record.files, canvas_ids)
+    results = _run(sorted(everyone, key=_by_name), homework, runs, jobs)
     absent = matching.match(results, listed) if listed else []
-    results += [paper.grade(each, "", homework, output, timeout) for each in absent]
-    results.sort(key=lambda result: _by_name(result.student))
     stems = _stems(absent, taken=[result.stem for result in results])
-    for result in results:
-        result.stem = result.stem or stems[result.student.key]
-        if record.version1_points:
+    results += [paper.grade(each, stems[each.key], homework, runs) for each in absent]
+    results.sort(key=lambda result: _by_name(result.student))
+    enclosures.attach(results, homework, record.copy_of)
+    if record.version1_points:
+        for result in results:
             before = record.version1_points.get(result.file.label) if result.file else 0
             result.moved_since_version1 = before != result.automatic
+    return results
 
+
+def _report(
+    output: Path,
+    results: list[Result],
+    homework: Homework,
+    record: Record,
+    listed: Roster | None,
+    separator: str | None,
+) -> None:
+    """Add in the instructor's marks, and write every table, page and upload."""
     marks = Marks(output / "marks.csv", homework.written(), separator)  # saved meanwhile, perhaps
     marks.apply(results, homework.out_of())
     marks.save()
     _write_pages(output, results, homework, record)
     reports.write_grades(output / "grades.csv", results, homework, listed, marks.separator)
     remarks = _compare(output / "likeness.html", results, homework)
-    remarks += upload.write_feedback(output, results, homework)
-    filled_in = output / "upload" / "grades.csv"
+    remarks += handback.write_zips(output, results, homework)
+    path = output / "upload" / "grades.csv"
     if listed:
-        remarks += upload.write_grades(filled_in, results, homework, listed, record.column)
+        remarks += upload.write_grades(
+            path, results, homework, listed, record.column, record.offered
+        )
+        record.save()
     else:
-        filled_in.unlink(missing_ok=True)  # the roster was deleted, and it would go stale
+        path.unlink(missing_ok=True)  # the roster was deleted, and it would go stale
     for warning in [*marks.warnings, *_namesakes(results), *_roll_call(results, listed)]:
         print(warning)
     _summarise(results, output, remarks)
@@ -101,15 +136,13 @@ def _which(
                 f"The files do not show which set this is: give --set one of {', '.join(names)}."
             )
         name = leaders[0]
-    matches = [name] if name in names else [each for each in names if each.startswith(f"{name}_")]
-    if len(matches) != 1:
-        raise ValueError(f"There is no set {name!r}: give --set one of {', '.join(names)}.")
-    if earlier not in (None, matches[0]):
+    chosen = sources.full_name(name, names, "give --set")
+    if earlier not in (None, chosen):
         raise ValueError(
-            f"{output} holds the grades of {earlier}, not {matches[0]}: give another --output, "
+            f"{output} holds the grades of {earlier}, not {chosen}: give another --output, "
             f"or --set {earlier} to add these files to it."
         )
-    return sets[names.index(matches[0])]
+    return sets[names.index(chosen)]
 
 
 def _roster(
@@ -122,17 +155,15 @@ def _roster(
     return listed
 
 
-def _run(
-    everyone: list[Student], homework: Homework, runs: Path, timeout: int, jobs: int
-) -> list[Result]:
+def _run(everyone: list[Student], homework: Homework, runs: Runs, jobs: int) -> list[Result]:
     print(f"Grading {homework.name} for a class of {len(everyone)}.", flush=True)
-    results, stems = [], _stems(everyone, taken=["_solutions"])
+    results, stems = [], _stems(everyone, taken=[paper.SOLUTIONS])
     pool = ThreadPoolExecutor(jobs)
     try:
         # In this thread nbclient would take Ctrl+C for itself, and a cell would get the blame.
-        pool.submit(paper.check_solutions, homework, runs / "_solutions.ipynb", timeout).result()
+        pool.submit(paper.check_solutions, homework, runs, "nobody was graded").result()
         for result in pool.map(
-            lambda student: paper.grade(student, stems[student.key], homework, runs, timeout),
+            lambda student: paper.grade(student, stems[student.key], homework, runs),
             everyone,
         ):
             _show(result, homework)
@@ -196,21 +227,21 @@ def _roll_call(results: list[Result], listed: Roster | None) -> list[str]:
         return []
     everyone = [result.student for result in results]
     strays = [file.label for each in everyone if not each.lines for file in each.files]
-    absent = [each.name for each in everyone if not each.files]
+    absent = [each.title for each in everyone if not each.files]
     remarks = [f"{label} matches nobody on the roster." for label in dict.fromkeys(strays)]
     return [*listed.warnings, *remarks, *(f"Nothing was found for {name}." for name in absent)]
 
 
 def _show(result: Result, homework: Homework) -> None:
     earned = f"{result.automatic:g} of {sum(homework.tests().values()):g} automatic points"
-    lines = [f"{result.student.name}: {earned if result.file else 'not graded'}", *result.notes]
+    lines = [f"{result.student.title}: {earned if result.file else 'not graded'}", *result.notes]
     print("\n    ".join(lines), flush=True)
 
 
 def _summarise(results: list[Result], output: Path, remarks: list[str]) -> None:
     for result in results:
         if result.recheck:
-            print(f"To recheck, {result.student.name}: {result.recheck}")
+            print(f"To recheck, {result.student.title}: {result.recheck}")
     counts = Counter(result.status for result in results)
     print("\n" + ", ".join(f"{count} {status}" for status, count in sorted(counts.items())) + ".")
     print(f"Grades: {output / 'grades.csv'}\nPages to hand back: {output / 'feedback'}")

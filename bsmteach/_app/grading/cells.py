@@ -27,7 +27,7 @@ class Cell(NamedTuple):
     names: tuple[str, str]  # nbgrader's name for it, and Jupyter's
     checksum: str
     attachments: Images = {}
-    passed: bool = False  # its saved output is that of a test that was passed
+    passed: bool = False  # it had been run, with no error, when the notebook was saved
 
 
 class Section(NamedTuple):
@@ -138,7 +138,7 @@ def _cell(cell: Any) -> Cell:
     if kind != "code":
         text = PASTED.sub(attach, text)
     checksum = _dig(cell, "metadata", "nbgrader", "checksum")
-    return Cell(kind, text, names, checksum, images, _passed(cell.get("outputs")))
+    return Cell(kind, text, names, checksum, images, _passed(cell))
 
 
 def _images(attachments: Any) -> Images:
@@ -151,14 +151,15 @@ def _images(attachments: Any) -> Images:
         return {}
 
 
-def _passed(outputs: Any) -> bool:
+def _passed(cell: Any) -> bool:
+    """A plain assert leaves no output, and Colab may save the output without its count."""
     try:
-        failed = any(out["output_type"] == "error" for out in outputs)
-        return not failed and any(
-            "".join(out.get("text", "")).startswith(PRAISE) for out in outputs
-        )
+        failed = any(out["output_type"] == "error" for out in cell["outputs"])
+        printed = "".join("".join(out.get("text", "")) for out in cell["outputs"])
     except (LookupError, TypeError):
         return False
+    was_run = cell.get("execution_count") is not None or any(each in printed for each in PRAISE)
+    return was_run and not failed
 
 
 def _joined(lines: Any) -> str:

@@ -1,10 +1,16 @@
-"""Naming files, and writing them so that an interruption loses nothing."""
+"""Naming files, and writing them so that neither an interruption nor another run loses any."""
 
 import hashlib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+import filelock
+
 from .. import disk
+
+LOCK = ".bsmteach-grades.lock"
 
 
 def write(path: Path, content: str | bytes) -> None:
@@ -12,9 +18,29 @@ def write(path: Path, content: str | bytes) -> None:
     try:
         disk.write(path, _encoded(content))
     except PermissionError:
-        raise ValueError(
+        raise PermissionError(
             f"Cannot write {path}: close it if it is open in a spreadsheet, and run this again."
         ) from None
+    except OSError as error:
+        raise OSError(
+            f"Cannot write {path} ({error.strerror}). Mend that, and run this again."
+        ) from None
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other runs out. The operating system frees the lock even if its holder is killed."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder / LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        print(f"Another run is grading into {folder}. Waiting for it to end.", flush=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def safe(text: str) -> str:

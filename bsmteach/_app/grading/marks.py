@@ -18,6 +18,7 @@ NEW_ANSWER = "The answer changed after it was marked."
 NEW_CODE = "The code or its points changed after the adjustment was made."
 CLEAR = "Check it, then clear this cell."
 LONGEST_ANSWER = 5000
+WHO = ["id", "on the roster as"]  # filled in, to tell namesakes apart
 
 
 class Marks:
@@ -26,7 +27,7 @@ class Marks:
     def __init__(self, path: Path, written: dict[str, float], separator: str | None = None) -> None:
         self._path, self._written, self._changed = path, written, False
         self._limits = {f"mark {task}": most for task, most in written.items()}
-        self._header = ["student", *self._limits, "adjustment", "comment", "recheck"]
+        self._header = ["student", *WHO, *self._limits, "adjustment", "comment", "recheck"]
         self._header += [*(f"answer {task}" for task in written), "key"]
         self._rows: dict[str, dict[str, str]] = {}
         self.separator = separator or ","
@@ -101,8 +102,12 @@ class Marks:
         self._changed |= row["key"] != key
         for task in self._written:
             row[f"answer {task}"] = " ".join(result.answers.get(task, "").split())[:LONGEST_ANSWER]
+        student = result.student
+        for column, text in zip(WHO, [student.shown_id, student.listed_name], strict=True):
+            self._changed |= _legible(row[column]) != _legible(text)
+            row[column] = text
         # Opened in one column, the first cell loses its quotes, and a comma would split it.
-        row.update(student=result.student.name.replace(",", ""), key=key)
+        row.update(student=student.name.replace(",", ""), key=key)
 
     def _answers(self, result: Result) -> str:
         texts = [" ".join(result.answers.get(task, "").split()) for task in self._written]
@@ -115,10 +120,16 @@ class Marks:
         ours = {tables.fold(column): column for column in self._header}
         cells = enumerate(table.header.cells, 1)
         header = [ours.get(tables.fold(cell), cell or f"column {n}") for n, cell in cells]
+        if not set(WHO) <= set(header):  # an earlier release's, so any such column is not ours
+            header = [f"your {column}" if column in WHO else column for column in header]
         for column in [*self._limits, "adjustment", "comment", *header]:
             if header.count(column) != 1:
                 raise self._fault(f"needs exactly one column headed {column!r}")
-        self._header = header + [column for column in self._header if column not in header]
+        missing = [column for column in self._header if column not in [*header, *WHO]]
+        self._header = header + missing
+        if WHO[0] not in header:
+            after_name = header.index("student") + 1
+            self._header[after_name:after_name] = WHO
         for line, texts, _ in table.rows:
             if any(texts[len(header) :]):
                 raise self._fault(f"has more cells than headings on line {line}")
@@ -172,6 +183,11 @@ class Marks:
                 "and copy your marks into the new file."
             )
         return ValueError(f"{self._path} {what}. {remedy}")
+
+
+def _legible(text: str) -> str:
+    """Return what is left when a spreadsheet has lost the accents and the leading zeros."""
+    return re.sub(r"[^A-Za-z1-9]", "", text)
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -16,7 +16,7 @@ PATTERNS = [
     (
         "Canvas",
         r"(?!(hw|homework|assignment)\d*_)(?P<name>[^\sA-Z]+?)_(?P<late>(LATE|late)_)?"
-        r"(?P<id>\d+)_(?P<attempt>\d{5,})_",
+        r"(?P<id>\d+)_(?P<attempt>\d{5,}|[1-9]\d*)_",
     ),
     (
         "Brightspace",
@@ -40,6 +40,11 @@ class Origin(NamedTuple):
     attempt: int = 0  # larger is later
     late: bool = False
     rest: str = ""  # the name that the student gave the file
+
+    @property
+    def is_faint(self) -> bool:
+        """A young Canvas site has short numbers, like those in a student's own ada_2_1_final."""
+        return self.platform == "Canvas" and self.name != "anon" and self.attempt < 10_000
 
 
 def origin(label: str, submitters: list[Person]) -> Origin:

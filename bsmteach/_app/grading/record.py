@@ -12,6 +12,7 @@ from . import download, files, version1
 from .platforms import Person
 from .sources import Homework
 from .submissions import File, digest
+from .upload import Offer
 
 NAME, VERSION = ".bsmteach-grades.json", 2
 STORED = "label digest unread source arrival submitters former_labels vouched doubt"
@@ -25,6 +26,7 @@ class Record:
         self.pages: list[str] = []
         self.files: list[File] = []
         self.column: str | None = None  # of the roster
+        self.offered: set[Offer] = set()
         self.version1_points: dict[str, float] = {}  # automatic points, by the graded file's label
         if (output / NAME).exists():
             self._read()
@@ -81,21 +83,22 @@ class Record:
             self.save()  # or, if interrupted, the folder would pass for someone else's
         (self._output / "handed-in").mkdir(exist_ok=True)
         for file, data in self._unwritten.items():
-            files.write(self._copy(file), data)
-        wanted = {(f.label, f.digest): f for f in self.files if not self._copy(f).exists()}
+            files.write(self.copy_of(file), data)
+        wanted = {(f.label, f.digest): f for f in self.files if not self.copy_of(f).exists()}
         for label, data, _ in download.contents(path) if wanted else ():
             if new := wanted.get((label, digest(data))):
-                files.write(self._copy(new), data)
+                files.write(self.copy_of(new), data)
         self.save()
 
     def save(self) -> None:
         record = {"version": VERSION, "set": self.set, "pages": self.pages, "column": self.column}
         kept = [{name: getattr(file, name) for name in STORED.split()} for file in self.files]
-        rest = {"version 1 points": self.version1_points, "files": kept}
+        offered = sorted(self.offered, key=str)
+        rest = {"version 1 points": self.version1_points, "offered": offered, "files": kept}
         files.write(self._output / NAME, json.dumps(record | rest, indent=1))
 
     def _drop_withdrawn(self, arrived: set[tuple[str, str]]) -> None:
-        gone = {f for f in self.files if f not in self._unwritten and not self._copy(f).exists()}
+        gone = {f for f in self.files if f not in self._unwritten and not self.copy_of(f).exists()}
         labels = sorted(file.label for file in gone if (file.label, file.digest) not in arrived)
         if labels and not (folder := self._output / "handed-in").exists():
             raise ValueError(
@@ -106,14 +109,14 @@ class Record:
             print(f"{label} is withdrawn, since its copy was deleted from handed-in.")
         self.files = [file for file in self.files if file not in gone]
 
-    def _copy(self, file: File) -> Path:
+    def copy_of(self, file: File) -> Path:
         """The name is ours, so no path in a download can lead out of the folder."""
         stem, suffix, *_ = *re.split(r"(\.[A-Za-z]{1,5})$", file.label), ""
         tag = files.digest(f"{file.label} {file.digest}", 10)
         return self._output / "handed-in" / f"{files.safe(stem[:50])}_{tag}{suffix}"
 
     def _bytes(self, file: File) -> bytes:
-        return self._unwritten[file] if file in self._unwritten else self._copy(file).read_bytes()
+        return self._unwritten[file] if file in self._unwritten else self.copy_of(file).read_bytes()
 
     def _read(self) -> None:
         try:
@@ -121,6 +124,7 @@ class Record:
             self.set, self.pages = record["set"], record["pages"]
             if record["version"] == VERSION:
                 self.column, self.version1_points = record["column"], record["version 1 points"]
+                self.offered = {tuple(each) for each in record.get("offered", [])}
                 for stored in record["files"]:
                     people = [Person(*each) for each in stored["submitters"]]
                     self.files.append(File(**stored | {"submitters": people}))

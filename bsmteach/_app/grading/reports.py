@@ -5,11 +5,12 @@ Whatever a student wrote is escaped or passes through `markup`, so none of it ca
 
 from html import escape
 from pathlib import Path
+from urllib.parse import quote
 
 from nbformat import NotebookNode
 
 from . import files, markup, tables
-from .results import Result
+from .results import Enclosure, Result
 from .roster import Roster
 from .scores import Score
 from .sources import Homework, name_of
@@ -46,13 +47,13 @@ def write_grades(
         notes = [f"To recheck: {each.recheck}", *each.notes] if each.recheck else each.notes
         rows.append(
             [
-                *(each.student.name, each.student.id, each.signature, each.status),
+                *(each.student.name, each.student.shown_id, each.signature, each.status),
                 *(each.total, homework.out_of(), each.automatic if each.file else None),
                 *(each.written if each.file or each.written else None, each.adjustment),
                 *(each.scores[task].points if each.file else None for task in tests),
                 *(each.marks[task] for task in written),
                 *(each.file.label if each.file else "", f"{each.stem}.html", " ".join(notes)),
-                *([roster.names(each.student.lines) or "nobody"] if roster else []),
+                *([each.student.listed_name or "nobody"] if roster else []),
             ]
         )
     tables.write(path, rows, separator)
@@ -103,8 +104,10 @@ def write_answers(path: Path, results: list[Result], homework: Homework) -> None
         body += [_quote(cell) for cell in _question(homework.handout.cells[:index])]
         body += ["<h3>The model answer</h3>", _quote(homework.source.cells[index])]
         for result in results:
-            if result.answers.get(task):
-                body += [f"<h3>{escape(result.student.name)}</h3>", _answer(result, task)]
+            parts = [_answer(result, task)] if result.answers.get(task) else []
+            parts += [_enclosure(each, path.parent) for each in result.enclosures.get(task, [])]
+            if parts:
+                body += [f"<h3>{escape(result.student.title)}</h3>", *parts]
     write_page(path, f"{homework.name}: written answers", body)
 
 
@@ -132,6 +135,14 @@ def _quote(cell: NotebookNode) -> str:
 
 def _answer(result: Result, task: str) -> str:
     return f"<blockquote>{markup.html(result.answers[task], result.images.get(task))}</blockquote>"
+
+
+def _enclosure(enclosure: Enclosure, folder: Path) -> str:
+    address = quote(enclosure.copy.relative_to(folder).as_posix())
+    link = f'<p>Another file: <a href="{address}">{escape(enclosure.label)}</a></p>'
+    if not enclosure.text and not enclosure.images:
+        return link
+    return f"{link}<blockquote>{markup.html(enclosure.text, enclosure.images)}</blockquote>"
 
 
 def write_page(path: Path, title: str, body: list[str]) -> None:

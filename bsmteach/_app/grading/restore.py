@@ -155,23 +155,45 @@ def _trial(
 
 
 def _own_cells(sections: list[Section], homework: Homework) -> dict[str, list[Cell]]:
-    """Give each cell that the student wrote to the test whose names it defines, or the nearest."""
-    cells, asked = homework.source.cells, asked_by(homework)
+    """Give each cell that the student wrote to the test whose names it defines, or the nearest.
+
+    An answer stands above its test, so the notebook is read from the bottom up.
+    """
+    asked = asked_by(homework)
     own: dict[str, list[Cell]] = {task: [] for task in asked}
-    task = ""
-    for position, mine, added, edited in reversed(sections):
-        if mine:
-            task = next((name_of(cell) for cell in cells[position:] if is_test(cell)), "")
-            if edited and is_answer_code(cells[position]):
-                added = [mine._replace(kind="code"), *added]
-        if not any(cell.cell_type == "code" for cell in cells[: position + 1]):
-            added = [cell for cell in added if cell.kind == "code"]  # the rest is name and title
-        for cell in reversed(added):
-            names = _answered_in(cell.text) if cell.kind == "code" else frozenset()
-            owner = next((each for each in (task, *asked) if names & asked.get(each, set())), task)
-            task = task if mine else owner
-            own.get(owner, []).insert(0, cell)
+    nearest = ""  # the task of the test below, if there is one
+    for section in reversed(sections):
+        if section.mine:
+            nearest = _next_test(section.position, homework)
+        for cell in reversed(_work_in(section, homework)):
+            owner = _task_answered_by(cell, nearest, asked)
+            if owner:
+                own[owner].insert(0, cell)
+            if not section.mine:  # with the set's cell gone, the work itself shows where we are
+                nearest = owner
     return own
+
+
+def _next_test(position: int, homework: Homework) -> str:
+    tests = filter(is_test, homework.source.cells[position:])
+    return next(map(name_of, tests), "")
+
+
+def _work_in(section: Section, homework: Homework) -> list[Cell]:
+    """Return the section's answer cell, if it was typed in, and the cells added after it."""
+    source_cells, work = homework.source.cells, section.added
+    if section.mine and section.edited and is_answer_code(source_cells[section.position]):
+        work = [section.mine._replace(kind="code"), *work]
+    so_far = source_cells[: section.position + 1]
+    is_front_matter = all(cell.cell_type != "code" for cell in so_far)
+    # Text above the set's first code is a name or a title.
+    return [cell for cell in work if cell.kind == "code" or not is_front_matter]
+
+
+def _task_answered_by(cell: Cell, nearest: str, asked: dict[str, set[str]]) -> str:
+    defined = _answered_in(cell.text) if cell.kind == "code" else frozenset()
+    tasks = [task for task, names in asked.items() if names & defined]
+    return tasks[0] if tasks and nearest not in tasks else nearest
 
 
 def _doubt(

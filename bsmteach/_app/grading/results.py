@@ -1,11 +1,22 @@
 """One student's points, marks and status."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
 
 from .cells import Images
 from .scores import Score
 from .students import Student
 from .submissions import File
+
+
+class Enclosure(NamedTuple):
+    """A file that may hold a written answer, and as much of it as a page can show."""
+
+    label: str
+    copy: Path
+    text: str
+    images: Images
 
 
 @dataclass
@@ -19,6 +30,8 @@ class Result:
     answers: dict[str, str] = field(default_factory=dict)
     images: dict[str, Images] = field(default_factory=dict)
     code: dict[str, str] = field(default_factory=dict)
+    enclosures: dict[str, list[Enclosure]] = field(default_factory=dict)  # by written task
+    fault: str = ""  # why the grader itself could not run the paper
     marks: dict[str, float | None] = field(default_factory=dict)
     adjustment: float | None = None
     comment: str = ""

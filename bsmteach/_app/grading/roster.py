@@ -1,11 +1,12 @@
 """The class list: Canvas's gradebook, Moodle's grading worksheet, or a list of one's own."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import tables
+from . import tables, worksheet
 from .tables import Row, Table
 
 NAME = re.compile(
@@ -23,7 +24,11 @@ class Entry:
     row: Row
     number: str = ""  # the one that the platform puts in the names of files
     identifiers: list[str] = field(default_factory=list)  # student numbers, logins and addresses
-    group: str = ""
+    possible_groups: list[str] = field(default_factory=list)  # the cells that may name a group
+
+    @property
+    def id(self) -> str:
+        return self.number or next(iter(self.identifiers), "")
 
 
 @dataclass
@@ -31,6 +36,7 @@ class Roster:
     path: Path
     table: Table
     platform: str = ""
+    layout: worksheet.Layout | None = None  # if it is Moodle's
     entries: dict[int, Entry] = field(default_factory=dict)  # by line
     warnings: list[str] = field(default_factory=list)
 
@@ -53,15 +59,15 @@ def read(path: Path) -> Roster:
     assignments = any(ASSIGNMENT.fullmatch(heading) for heading in headings)
     if {"id", "section"} <= set(headings) and (assignments or points_possible(table)):
         roster.platform = "Canvas"
-    elif moodle_maximum(table) is not None:
-        roster.platform = "Moodle"
+    elif layout := worksheet.layout(table):
+        roster.platform, roster.layout = "Moodle", layout
     for row in table.rows:
         if headings and any(row.cells[len(headings) :]):
             raise roster.fault(
                 f"has more cells than headings on line {row.line}. Put quotes round any name "
                 f"that holds {table.separator!r}."
             )
-        if entry := _entry(row, headings, roster.platform):
+        if entry := _entry(row, headings, roster):
             roster.entries[row.line] = entry
     _check(roster)
     return roster
@@ -72,20 +78,6 @@ def points_possible(table: Table) -> Row | None:
     return next(
         (row for row in table.rows if "points possible" in map(tables.fold, row.cells)), None
     )
-
-
-def moodle_maximum(table: Table) -> int | None:
-    """Return the worksheet's column of maximum grades, which follows the grades in any language."""
-    headings = [tables.fold(heading) for heading in table.header.cells]
-    if {"identifier", "grade"} <= set(headings):
-        named = [headings.index(each) for each in ("maximum grade", "scale") if each in headings]
-        return named[0] if named else None
-    if len(headings) >= 7 and all(re.fullmatch(r"\D{4,}\d+", row.cells[0]) for row in table.rows):
-        for column in reversed(range(2, len(headings))):
-            texts = {row.cell(column) for row in table.rows}
-            if len(texts) == 1 and tables.number(texts.pop()):
-                return column
-    return None
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -105,28 +97,41 @@ def _without_header(text: str, encoding: str) -> Table:
     return Table(text, encoding, separator, Row(0, [], 0), rows)
 
 
-def _entry(row: Row, headings: list[str], platform: str) -> Entry | None:
-    texts = (re.sub(r"(?<=\d)\.0$", "", row.cell(column)) for column in range(len(headings)))
-    cells, number = list(zip(headings, texts, strict=True)), ""
-    if platform == "Canvas":
-        number = cells.pop(headings.index("id"))[1]
-        cells = [each for each in cells if not re.search(r"\d|score|points|grade", each[0])]
-    elif platform == "Moodle":
-        column = headings.index("identifier") if "identifier" in headings else 0
-        number = re.sub(r"\D", "", cells.pop(column)[1])
-        if "identifier" not in headings:
-            cells[0] = "name", cells[0][1]
-    if platform and not number:
-        return None  # such as the row of points possible
-    names = [text for heading, text in cells if NAME.fullmatch(heading)]
-    identifiers = [text for heading, text in cells if IDENTIFIER.fullmatch(heading) or "@" in text]
-    if not names and not platform:
+def _entry(row: Row, headings: list[str], roster: Roster) -> Entry | None:
+    """Return None for a row that is nobody's, such as Canvas's row of points possible."""
+    # A spreadsheet may have saved the id 43 as 43.0.
+    texts = [re.sub(r"(?<=\d)\.0$", "", row.cell(column)) for column in range(len(headings))]
+    cells = list(zip(headings, texts, strict=True))
+    if layout := roster.layout:
+        identifier = texts[layout.identifier]
+        number = re.sub(r"\D", "", identifier)
+        name = identifier if layout.name is None else " ".join(texts[layout.name].split())
+        about = [cells[i] for i in range(layout.grade) if i not in (layout.identifier, layout.name)]
+        groups = [unicodedata.normalize("NFC", text) for _, text in about if text]
+        entry = Entry(name or identifier, row, number, _identifiers(about), groups)
+        return entry if number else None
+    if roster.platform == "Canvas":
+        _, number = cells.pop(headings.index("id"))
+        about = [each for each in cells if not re.search(r"\d|score|points|grade", each[0])]
+        entry = Entry(_name(about) or row.cells[0], row, number, _identifiers(about))
+        return entry if number and entry.name else None
+    if any(NAME.fullmatch(heading) for heading in headings):
+        name, identifiers = _name(cells), _identifiers(cells)
+    else:
         identifiers = [text for text in row.cells if re.search(r"[\d@]", text)]
-        names = [text for text in row.cells if text not in identifiers]
-    identifiers = [text for text in identifiers if text]
-    name = " ".join(" ".join(dict.fromkeys(names)).split())
-    name = name or (row.cells[0] if platform else next(iter(identifiers), ""))
-    return Entry(name, row, number, identifiers, dict(cells).get("group", "")) if name else None
+        name = _name([("name", text) for text in row.cells if text not in identifiers])
+    name = name or next(iter(identifiers), "")
+    return Entry(name, row, identifiers=identifiers) if name else None
+
+
+def _name(cells: list[tuple[str, str]]) -> str:
+    parts = dict.fromkeys(text for heading, text in cells if NAME.fullmatch(heading))
+    return " ".join(" ".join(parts).split())
+
+
+def _identifiers(cells: list[tuple[str, str]]) -> list[str]:
+    texts = (text for heading, text in cells if IDENTIFIER.fullmatch(heading) or "@" in text)
+    return [text for text in texts if text]
 
 
 def _check(roster: Roster) -> None:

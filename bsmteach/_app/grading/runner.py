@@ -1,27 +1,31 @@
 """Run a notebook to its end, whatever its cells do."""
 
 import asyncio
+import contextlib
+import errno
 import itertools
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+import psutil
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode, v4
 from nbgrader.preprocessors import Execute
 
+from .clock import Clock
 from .sources import QUIET
 
 STOPPED = "Stopped"  # the name of the error that a cell gets when it does not end by itself
 MOST_STOPS = 10
 MOST_OUTPUT = 1_000_000  # characters kept of one cell's output
 GRACE = 5  # seconds for a kernel to obey an interrupt
+TICK = 0.1  # seconds between looks at the clock
 LIMIT_MEMORY = "__import__('resource').setrlimit(__import__('resource').RLIMIT_DATA, (2**32,) * 2)"
 SETTINGS = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
@@ -43,21 +47,28 @@ class Trial(NamedTuple):
 def run(notebook: NotebookNode, timeout: int) -> None:
     """Fill in the outputs, and drop the spare cells that were not needed.
 
-    If a cell takes its kernel down, start again without that cell.
+    If a cell takes its kernel down, start again without that cell. It is given a second try first,
+    since a computer that is short of memory may kill any kernel.
     """
-    failed_starts = 0
+    failed_starts, suspects = 0, set[int]()
     while True:
-        runner = _Runner(timeout=timeout, iopub_timeout=GRACE, startup_timeout=120, log=QUIET)
+        runner = _Runner(timeout)
         try:
             runner.run(notebook)
             notebook.cells = [c for i, c in enumerate(notebook.cells) if i not in runner.unneeded]
             return
-        except (RuntimeError, TimeoutError) as error:
-            if runner.current is not None:
-                died = isinstance(error, DeadKernelError)
-                _stop(runner.current, "it shut Python down" if died else runner.too_slow)
-            elif (failed_starts := failed_starts + 1) == 3:
-                raise ValueError(f"Python's kernel does not start ({error}).") from None
+        except (RuntimeError, TimeoutError, psutil.NoSuchProcess) as error:
+            cell = runner.current
+            if cell is None:
+                failed_starts += 1
+                if failed_starts == 3:
+                    raise OSError(f"Python's kernel does not start ({error}).") from None
+            elif isinstance(error, TimeoutError) or runner.interrupted:
+                _stop(cell, runner.too_slow)
+            elif id(cell) in suspects:
+                _stop(cell, "it shut Python down")
+            else:
+                suspects.add(id(cell))
 
 
 def error_in(cell: NotebookNode) -> NotebookNode | None:
@@ -66,6 +77,11 @@ def error_in(cell: NotebookNode) -> NotebookNode | None:
 
 def was_stopped(cell: NotebookNode) -> bool:
     return cell.metadata.get("stopped", False)
+
+
+def met_a_full_disk(notebook: NotebookNode) -> bool:
+    errors = filter(None, map(error_in, notebook.cells))
+    return any(f"[Errno {errno.ENOSPC}]" in error.evalue for error in errors)
 
 
 def trials(cells: list[NotebookNode]) -> dict[str, list[Trial]]:
@@ -84,10 +100,19 @@ def _stop(cell: NotebookNode, reason: str) -> None:
 
 class _Runner(Execute):
     current: NotebookNode | None = None
+    interrupted = False
 
-    @property
-    def too_slow(self) -> str:
-        return f"it ran for more than {self.timeout} s"
+    def __init__(self, limit: int) -> None:
+        # nbclient's own limits go by the wall. Output that is lost or late costs no points, since
+        # the kernel's reply holds the error too.
+        super().__init__(
+            timeout=None,
+            iopub_timeout=GRACE,
+            raise_on_iopub_timeout=False,
+            startup_timeout=120,
+            log=QUIET,
+        )
+        self.limit, self.too_slow = limit, f"it ran for more than {limit} s"
 
     def run(self, notebook: NotebookNode) -> None:
         self.nb, self.shutdown_kernel, self.record_timing = notebook, "immediate", False
@@ -125,9 +150,29 @@ class _Runner(Execute):
             _stop(cell, f"it was not run, as {MOST_STOPS} cells before it had to be stopped")
         else:
             self.current, self.room = cell, MOST_OUTPUT
-            self.deadline = time.monotonic() + self.timeout + GRACE
-            await super().async_execute_cell(cell, index, store_history=False)
+            kernel: Any = self.km.provisioner
+            self.clock, self.interrupted = Clock(kernel.pid), False
+            execution = super().async_execute_cell(cell, index, store_history=False)
+            await self._watch(asyncio.ensure_future(execution))
         return cell
+
+    async def _watch(self, execution: asyncio.Future[NotebookNode]) -> None:
+        """Wait for a cell. Interrupt it at the limit, and give it up if it does not obey."""
+        while True:
+            await asyncio.wait([execution], timeout=TICK)
+            if execution.done():
+                execution.result()
+                return
+            is_behind = await self.kc.iopub_channel.msg_ready()
+            self.clock.advance(waited=0 if is_behind else TICK)
+            if self.clock.seconds > self.limit + GRACE:
+                execution.cancel()
+                with contextlib.suppress(asyncio.CancelledError, DeadKernelError):
+                    await execution
+                raise CellTimeoutError
+            if self.clock.seconds > self.limit and not self.interrupted:
+                self.interrupted = True
+                await self.km.interrupt_kernel()
 
     def _is_needed(self, cell: NotebookNode, index: int) -> bool:
         """A task has no further trial once it has passed, and nothing is stopped twice."""
@@ -147,14 +192,15 @@ class _Runner(Execute):
         reply = execute_reply["content"]
         if any(item.get("source") == "ask_exit" for item in reply.get("payload", [])):
             raise DeadKernelError  # exit() is obeyed later, when the next cell would be blamed
-        if reply.get("ename") == self.error_on_timeout["ename"]:
+        if self.interrupted and reply["status"] != "ok":
             _stop(cell, self.too_slow)
         else:
             super().on_cell_executed(cell=cell, execute_reply=execute_reply)
 
     def process_message(self, msg: Any, cell: NotebookNode, cell_index: int) -> Any:
-        if time.monotonic() > self.deadline:
-            raise CellTimeoutError  # a flood of messages keeps nbclient from seeing the time
+        self.clock.advance(waited=0)
+        if self.clock.seconds > self.limit + GRACE:
+            raise CellTimeoutError  # a flood of messages has kept `_watch` from its turn
         if msg["msg_type"] not in ("status", "error"):
             self.room -= len(str(msg["content"]))
             if self.room < 0:

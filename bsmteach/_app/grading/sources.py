@@ -11,8 +11,6 @@ from nbformat import NotebookNode
 from nbgrader import preprocessors, utils
 from nbgrader.nbgraderformat import SCHEMA_VERSION, MetadataValidator
 
-from . import files
-
 VERSION = 1  # of the students' copies
 TEXT_STUB = "*Double-click here and type.*"
 CODE_STUB = "# Your code here."
@@ -72,14 +70,26 @@ def is_test(cell: NotebookNode) -> bool:
     return is_given_code(cell) and utils.is_grade(cell)
 
 
-def read_all(folder: Path) -> list[Homework]:
-    paths = sorted(path for path in folder.glob("*.ipynb") if not path.name.startswith("."))
-    if not paths:
+def paths(folder: Path) -> list[Path]:
+    found = sorted(path for path in folder.glob("*.ipynb") if not path.name.startswith("."))
+    if not found:
         raise ValueError(
             f"There are no homework sources in {folder}: give --sources the folder that holds "
             "them, which is instructor/ in the course's repository."
         )
-    return [read(path) for path in paths]
+    return found
+
+
+def full_name(name: str, names: list[str], advice: str) -> str:
+    """Return the one of `names` that is meant, as hw1_random_paths is by hw1."""
+    matches = [name] if name in names else [each for each in names if each.startswith(f"{name}_")]
+    if len(matches) != 1:
+        raise ValueError(f"There is no set {name!r}: {advice} one of {', '.join(names)}.")
+    return matches[0]
+
+
+def read_all(folder: Path) -> list[Homework]:
+    return [read(path) for path in paths(folder)]
 
 
 def read(path: Path) -> Homework:
@@ -141,26 +151,3 @@ def _handout(source: NotebookNode) -> NotebookNode:
 
 def _markers(cell: NotebookNode, word: str) -> int:
     return sum(found[1].lower() == word for found in LEFTOVER.finditer(cell.source))
-
-
-def release(sources: Path, output: Path) -> None:
-    """Write the students' copy of every set in `sources`."""
-    if output.resolve() == sources.resolve():
-        raise ValueError("The copies would replace their sources: give another --output.")
-    handouts = {output / f"{each.name}.ipynb": each.handout for each in read_all(sources)}
-    for path in handouts:
-        if path.exists() and not _is_blank(path):
-            raise ValueError(f"Someone has worked in {path}: rename it, and run this again.")
-    for path, handout in handouts.items():
-        files.write(path, nbformat.writes(handout) + "\n")
-        print(f"Wrote {path}")
-
-
-def _is_blank(path: Path) -> bool:
-    try:
-        cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.source]
-        return all(
-            cell.metadata.nbgrader.checksum == utils.compute_checksum(cell) for cell in cells
-        )
-    except (AttributeError, KeyError, ValueError, nbformat.ValidationError):
-        return False

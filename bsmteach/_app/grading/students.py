@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -25,6 +25,20 @@ class Student:
     files: list[File] = field(default_factory=list)
     former_keys: list[str] = field(default_factory=list)  # under which marks may have been given
     lines: list[int] = field(default_factory=list)  # of the roster
+    listed_name: str = ""  # as the roster has it
+    listed_id: str = ""
+
+    @property
+    def shown_id(self) -> str:
+        return self.id or self.listed_id
+
+    @property
+    def title(self) -> str:
+        """Return the name, with what tells the student from a namesake."""
+        details = [f"id {self.shown_id}"] if self.shown_id else []
+        if self.listed_name not in ("", self.name):
+            details.append(f"on the roster as {self.listed_name}")
+        return f"{self.name} ({', '.join(details)})" if details else self.name
 
 
 def key_of(identity: str) -> str:
@@ -38,15 +52,21 @@ def words(text: str) -> list[str]:
     return [word.lstrip("0") or "0" for word in re.findall(r"[^\W_]+", plain)]
 
 
+def run_together(text: str) -> str:
+    return "".join(words(text))
+
+
 def group(files: list[File], canvas_ids: Container[str] = ()) -> list[Student]:
     """Group files by student. One that no platform named is its own student."""
     named = defaultdict(list)
     for file in files:
         named[file.origin.platform, file.origin.id].append(file)
+    exports = _canvas_exports(files)
     students: dict[str, Student] = {}
     for (platform, number), theirs in named.items():
         key = key_of(f"{platform} {number}")
-        if platform == "Canvas" and number not in canvas_ids and _several_people(theirs):
+        is_unconfirmed = platform == "Canvas" and number not in canvas_ids
+        if is_unconfirmed and (_several_people(theirs) or _named_by_chance(theirs, exports)):
             platform = ""
         for file in theirs:
             if platform:
@@ -70,12 +90,36 @@ def group(files: list[File], canvas_ids: Container[str] = ()) -> list[Student]:
     return list(students.values())
 
 
+def _canvas_exports(files: list[File]) -> set[str]:
+    """Return the downloads in which most notebooks are named as Canvas names them."""
+    notebooks = [file for file in files if file.cells]
+    everything = Counter(file.source for file in notebooks)
+    like_canvas = Counter(file.source for file in notebooks if file.origin.platform == "Canvas")
+    return {source for source, count in like_canvas.items() if count > everything[source] / 2}
+
+
+def _named_by_chance(files: list[File], exports: set[str]) -> bool:
+    """Short numbers in a name are believed only if all else is as Canvas would have it."""
+    if not all(file.origin.is_faint for file in files):
+        return False
+    origins = {file.origin for file in files}
+    has_one_name = len({each.name for each in origins}) == 1
+    # Canvas gives each file a number of its own.
+    repeats_a_number = len({each.attempt for each in origins}) < len(origins)
+    in_an_export = any(file.source in exports for file in files)
+    numbers_are_wrong = _is_year(files[0].origin.id) or (
+        repeats_a_number and _unsure_of_author(files)
+    )
+    return not in_an_export or not has_one_name or numbers_are_wrong
+
+
 def _several_people(files: list[File]) -> bool:
     """Students' own names can look like Canvas's, as finance_2026_1234567_ada does."""
-    if not _unsure_of_author(files):
-        return False
-    is_year = re.fullmatch(r"20\d\d", files[0].origin.id)
-    return bool(is_year) or _signatures_differ(files)
+    return _unsure_of_author(files) and (_is_year(files[0].origin.id) or _signatures_differ(files))
+
+
+def _is_year(number: str) -> bool:
+    return bool(re.fullmatch(r"20\d\d", number))
 
 
 def _signatures_differ(files: list[File]) -> bool:

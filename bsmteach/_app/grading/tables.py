@@ -48,6 +48,14 @@ class Table:
             done = end
         return "".join([*pieces, self.text[done:]]).encode(self.encoding, "surrogateescape")
 
+    def in_the_same_form(self, rows: list[list[str]]) -> bytes:
+        """Return other rows, with this file's separator, line ends and encoding."""
+        text = io.StringIO(newline="")
+        text.write("\ufeff" if self.text.startswith("\ufeff") else "")
+        line_end = "\r\n" if "\r\n" in self.text else "\n"
+        csv.writer(text, delimiter=self.separator, lineterminator=line_end).writerows(rows)
+        return text.getvalue().encode(self.encoding, "surrogateescape")
+
 
 def read(path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
     """Read by the separator that gives the headings. There may be a title above them."""
