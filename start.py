@@ -2,7 +2,8 @@
 
     python start.py                    open the course (options: --no-browser, --port N)
     python start.py copy [DIR]         copy the course to a folder, and open nothing
-    python start.py test [ARGS]        run the tests; ARGS go to pytest
+    python start.py test [ARGS]        run the quick tests, in under five minutes; ARGS go to pytest
+    python start.py test --all         add the browser, site, grader and other slow tests
     python start.py site [ARGS]        build the web site into build/site
     python start.py refresh [NN ...]   rerun lessons and store their outputs
     python start.py benchmark [ARGS]   measure accuracy and speed
@@ -32,7 +33,7 @@ NEWEST_PINNED_PYTHON = (3, 14)  # the last for which every pin has a wheel
 PYTEST = [
     *("-m", "pytest", "--nbval", "--nbval-current-env", "--nbval-sanitize-with=tests/nbval.cfg"),
     *("--nbval-cell-timeout=300", "-n", "logical", "--maxprocesses=4", "--dist=loadscope"),
-    "--no-loadscope-reorder",  # the long browser tests start first
+    "--no-loadscope-reorder",  # tests/selection.py starts the long ones first
 ]
 # Test workers already fill the cores. Threads within each would only fight for them.
 ONE_THREAD = dict.fromkeys(
