@@ -11,9 +11,9 @@ import pytest
 from bsmteach.exercises import Exercise
 from tests.helpers.coaching import hint_faults, run_in_order
 from tests.helpers.lab_probe import corners, faults, move, pixels, press, stops
-from tests.helpers.lesson_runner import LessonRun, code_in, tagged
+from tests.helpers.lesson_runner import LessonRun, code_in
+from tests.helpers.quoted_figures import unsupported_figures
 
-NUMBER = re.compile(r"\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
 CHECKED = re.compile(r"exercises\.(\w+)\.check")
 UNFOLDS = re.compile(r"\btime\b|years left|\bsteps\b|computed|valued|added|zooms|hedges N|modes")
 
@@ -35,6 +35,7 @@ class LessonRules:
     def answer(cls, run):
         return run_in_order(run)
 
+    @pytest.mark.slow
     def test_each_slip_fails_a_check_and_each_check_can_fail(self, run):
         caught = set()
         for old, new in self.slips:
@@ -105,6 +106,7 @@ class LessonRules:
                 assert len(lab._caption) > 30, run.cells[index].source
                 assert not faults(lab), run.cells[index].source
 
+    @pytest.mark.slow
     def test_each_slider_works_at_both_ends(self, run):
         for index in run.indices("lab"):
             (lab,) = run.labs[index]
@@ -141,24 +143,4 @@ class LessonRules:
             assert np.array_equal(pixels(press(lab, "Reset")), opening)
 
     def test_a_figure_quoted_in_the_prose_is_one_that_a_cell_shows(self, run):
-        shown, quoted = [], []
-        for cell in run.cells:
-            if cell.source.startswith("## Exercises"):
-                break
-            if cell.cell_type == "markdown":
-                quoted += re.findall(r"\d[\d,]*\.\d+", cell.source.replace("{,}", ""))
-            elif not tagged(cell, "exercise"):
-                texts = [o.get("text") or o["data"]["text/plain"] for o in cell.outputs]
-                shown += NUMBER.findall(" ".join([cell.source, *texts]))
-        shown += [text.split("e")[0] for text in shown]  # 1.5e-05 is quoted as 1.5 × 10⁻⁵
-        values = np.array([float(text.replace(",", "")) for text in shown])
-        values = np.concatenate([values, 100 * values, values / 100])
-        missing = [
-            text
-            for text in quoted
-            if len(text.replace(".", "").lstrip("0")) >= 2
-            and text not in self.facts
-            and abs(values - float(text.replace(",", ""))).min()
-            > 0.51 * 10.0 ** -len(text.split(".")[1])
-        ]
-        assert not missing
+        assert unsupported_figures(run.cells) - set(self.facts) == set()

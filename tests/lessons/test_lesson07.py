@@ -12,6 +12,7 @@ from tests.helpers.lesson_rules import LessonRules
 
 class TestLesson07(LessonRules):
     number = "07"
+    facts = ["0.15"]  # a setting of the μ slider, tried below
     slips = [
         ("P = cash * N(-d2) - stock * N(-d1)", "P = cash * N(-d2) - S * N(-d1)"),
         ("[sp.exp(-r * left) * (above - K), 0]", "[above - K, 0]"),

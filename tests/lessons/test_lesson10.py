@@ -12,7 +12,7 @@ from tests.helpers.lesson_runner import code_in
 
 class TestLesson10(LessonRules):
     number = "10"
-    facts = ["81.87", "18.13", "15.66", "5.09", "5.88"]  # the two drawn trees show them
+    facts = ["0.25", "81.87", "18.13", "15.66", "5.09", "5.88"]  # the two drawn trees show them
     slips = [
         ("p = (growth - d) / (u - d)", "p = sp.Rational(9, 10)"),  # the real chance of a rise
         ("(r - sigma**2 / 2) * h**2", "r * h**2"),

@@ -31,6 +31,7 @@ def merton(F, K, T, sigma, intensity, a, b):
 
 class TestLesson14(LessonRules):
     number = "14"
+    facts = ["0.15"]  # a first guess, tried below
     slips = [
         ("D * F * sp.sqrt(T) * density", "D * F * T * density"),
         ("for side in (y, -y)", "for side in (y, y)"),

@@ -35,7 +35,6 @@ class TestLesson16(LessonRules):
         ("accumulate(W[:-1]) < m", "accumulate(W[:-1]) <= m", "is expected"),
         ("return chance(0, m, T) + ", "return ", "gains alone"),
     ]
-    facts = ["0.25", "1.5", "3.7", "4.2", "4.3", "1.4"]  # a slider's stops, and sections of books
 
     @pytest.mark.parametrize(("peek", "steps"), [(0.0, 4), (0.25, 256), (0.5, 16), (1.0, 256)])
     def test_the_mean_gain_is_the_look_ahead_times_the_time(self, peek, steps):

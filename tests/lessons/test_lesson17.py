@@ -42,7 +42,7 @@ class TestLesson17(LessonRules):
         ("return np.exp(-r * T) * touch", "return touch", "discount it"),
         ("(r + sigma**2 / 2) / sigma", "(r - sigma**2 / 2) / sigma", "chance under Q"),
     ]
-    facts = ["0.75", "0.25", "0.24", "1.6", "3.3"]  # stops, a book's section, and the strike's Z
+    facts = ["0.75", "0.25", "3.3"]  # stops of a slider, and the strike's Z
 
     def test_the_simulated_prices_agree_with_the_formula_as_the_prose_says(self, run):
         lines = "".join(run.printed.values()).splitlines()

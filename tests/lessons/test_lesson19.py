@@ -54,7 +54,6 @@ class TestLesson19(LessonRules):
         ("np.sqrt((low**2 * ratio", "((low**2 * ratio", "square root"),
         ("(price(low) + price(high)) / 2", "price((low + high) / 2)", "two prices"),
     ]
-    facts = ["1204.0646"]  # a paper's number
 
     def test_the_fitted_prices_allow_no_arbitrage_and_give_the_local_volatility(self, run):
         surface, shape, vols = (run.names[name] for name in ("surface", "shape", "vols"))

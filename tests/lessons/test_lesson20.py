@@ -40,7 +40,7 @@ def figures(lab):
 class TestLesson20(LessonRules):
     number = "20"
     fewest_exercises = 9
-    facts = ["0.25", "0.16", "0.36", "10.45", "1.7"]
+    facts = ["0.16", "0.36", "10.45", "1.7"]
     slips = [
         ("own + rho * b[0]", "own + rho / 2 * b[0]"),
         ("else rest / L[j, j]", "else rest"),
