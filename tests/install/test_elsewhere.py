@@ -28,7 +28,10 @@ from tests.helpers.running_server import serve
 pytestmark = [pytest.mark.network, pytest.mark.skipif(os.name == "nt", reason="Uses bin/python.")]
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
-ON_ITS_OWN = {"PYTHONPATH": ""}  # so that what runs is what was installed
+ON_ITS_OWN = {
+    "PYTHONPATH": "",  # so that what runs is what was installed
+    "PYTHONDONTWRITEBYTECODE": "",  # uv compiles nothing, so each kernel would compile SciPy anew
+}
 COLAB_PYTHON = (3, 13)
 OPEN = ["--no-browser", "--port=0"]
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.name[:2])
