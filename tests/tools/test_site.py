@@ -39,11 +39,6 @@ def built(root, folder, repository="", address=""):
     return folder
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    return built(ROOT, tmp_path_factory.mktemp("site"))
-
-
 @each_notebook
 def test_a_page_has_its_pictures_solutions_and_download(site, path):
     page = read(site / "notebooks" / f"{path.stem}.html")
