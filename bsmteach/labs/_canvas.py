@@ -60,6 +60,8 @@ class Canvas:
         self.widths, self.height, self.three_d = widths, height, three_d
         self.panels: list[Any] = []
         self.arrowheads: list[Any] = []
+        self.legends: dict[Any, Any] = {}  # the legend under each panel that has one
+        self.pixels: Any = None  # the last frame, as rows of red, green, blue and alpha
         self._background: Any = None
         self._layout: Any = None
         self._plain = False  # whether the last frame left the figure fit for the next
@@ -86,13 +88,17 @@ class Canvas:
                 self.arrowheads = [head for ax in self.figure.axes for head in arrowheads(ax)]
             for head in self.arrowheads:
                 self.figure.draw_artist(self.figure.add_artist(head))
-            self._pixels = np.asarray(self._agg.buffer_rgba())  # saving swaps the buffer
+            self.pixels = np.asarray(self._agg.buffer_rgba())  # saving swaps the buffer
         return readout
+
+    def background(self) -> Any:
+        """Return the pixels of the axes and words, or the whole frame if they are not kept."""
+        return np.array(self.pixels if self._background is None else self._background)
 
     def quick(self) -> tuple[str, bytes]:
         """Return the frame's format and bytes, as a JPEG, which is quicker to make than a PNG."""
         file = io.BytesIO()
-        frame = Image.frombuffer("RGBX", self._agg.get_width_height(), self._pixels)
+        frame = Image.frombuffer("RGBX", self._agg.get_width_height(), self.pixels)
         frame.save(file, "jpeg", quality=92, subsampling=0)
         return "jpeg", file.getvalue()
 
@@ -119,6 +125,7 @@ class Canvas:
     def _build(self) -> None:
         self.figure = Figure((self.width, self.height), self.dpi)
         self._agg = FigureCanvasAgg(self.figure)
+        self.legends = {}
         grid = self.figure.add_gridspec(1, len(self.widths), width_ratios=self.widths)
         projection = "3d" if self.three_d else None
         self.panels = [
@@ -195,6 +202,7 @@ class Canvas:
         self.figure.legends.clear()
         labelled = [ax for ax, words in zip(self.panels, labels, strict=True) if words]
         legends = [self._legend(ax, alone=len(labelled) == 1) for ax in labelled]
+        self.legends = {ax: legend for ax, (legend, _) in zip(labelled, legends, strict=True)}
         tallest = max(
             (legend.get_window_extent().height / self.dpi for legend, _ in legends), default=0
         )

@@ -9,8 +9,51 @@ import ipywidgets
 
 
 @dataclass(frozen=True)
+class Control:
+    """One slider of a lab, as a program sees it. A `Slider` and a `Choice` look alike here."""
+
+    label: str
+    stops: list[Any]  # every value that it can show, from left to right
+    texts: list[str]  # how each stop is written beside it
+    start: Any
+    step: float | None  # a Choice has none
+
+
+@dataclass(frozen=True)
+class Controls:
+    """All that a reader can set in a lab."""
+
+    sliders: dict[str, Control]
+    play: str | None  # the name of the slider that Play runs
+    seed: int | None  # the opening seed, if there is a New noise button
+
+    def opening(self) -> dict[str, Any]:
+        """Return the arguments with which the lab draws its opening picture."""
+        values = {name: slider.start for name, slider in self.sliders.items()}
+        return values if self.seed is None else {**values, "seed": self.seed}
+
+
+@dataclass(frozen=True)
 class Slider:
-    """A slider from `low` to `high` that opens on `start`. Four ints give an int value."""
+    """A slider over evenly spaced numbers, for a `Lab`.
+
+    Parameters
+    ----------
+    label : str
+        The words beside the slider.
+    low, high : float
+        The values at its two ends.
+    step : float
+        The distance between two stops.
+    start : float
+        The value on which it opens. If all four numbers are ints, the lab gets an int.
+
+    Examples
+    --------
+    >>> strike = Slider("strike K", 50, 150, step=5, start=100)
+    >>> strike.start
+    100
+    """
 
     label: str
     low: float
@@ -46,10 +89,35 @@ class Slider:
     def _after(self, value: float) -> list[Any]:
         return [stop for stop in self._stops() if stop > value]
 
+    def _describe(self) -> Control:
+        start = self._tidy(self.start)
+        # The opening value and the top end may lie between two steps, and are stops too.
+        stops = sorted({*self._stops(), start, self._tidy(self.high)})
+        decimals = self._decimals()
+        texts = [f"{stop:z.{decimals}f}" for stop in stops]
+        start = stops[stops.index(start)]  # 1.0 and not 1, if the other stops are floats
+        return Control(self.label, stops, texts, start, self.step)
+
 
 @dataclass(frozen=True)
 class Choice:
-    """A slider that stops at each of `options`, which are words or numbers."""
+    """A slider over a list of words or numbers, for a `Lab`.
+
+    Parameters
+    ----------
+    label : str
+        The words beside the slider.
+    options : sequence
+        The values at which it stops, from left to right.
+    start : object
+        The option on which it opens.
+
+    Examples
+    --------
+    >>> kind = Choice("kind", ["call", "put"], start="call")
+    >>> kind.options
+    ['call', 'put']
+    """
 
     label: str
     options: Sequence[Any]
@@ -70,6 +138,10 @@ class Choice:
 
     def _after(self, value: Any) -> list[Any]:
         return self._stops()[self._stops().index(value) + 1 :]
+
+    def _describe(self) -> Control:
+        texts = [str(option) for option in self.options]
+        return Control(self.label, self._stops(), texts, self.start, step=None)
 
 
 SIGMA = Slider("volatility σ", 0.1, 0.6, step=0.01, start=0.2)

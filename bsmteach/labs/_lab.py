@@ -12,7 +12,7 @@ from traitlets import Unicode
 
 from .. import _inputs
 from ._canvas import DPI, WIDTH, Canvas
-from ._controls import Choice, Slider
+from ._controls import Choice, Controls, Slider
 from ._style import BLACK, GREY
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -53,17 +53,38 @@ class Lab:
     return one line of text, which is shown above the picture. Labelled curves get a legend.
     Each call gets panels as new. It is quickest when only the curves change from call to call.
 
-    Args:
-        draw: The function that draws one frame.
-        sliders: A `Slider` or `Choice` for each argument of `draw`. With none, it is a picture.
-        caption: What the picture shows, in plain words. It is also the text alternative.
-        panels: The number of panels side by side, or their relative widths.
-        height: The picture's height in inches.
-        three_d: Whether the panels are 3-D.
-        heavy: Redraw when a slider is let go, rather than while it moves.
-        seed: The opening seed of a lab with random numbers. `draw` then gets `seed` too, and a
-            New noise button changes it.
-        play: The name of the slider that a Play button runs to its end.
+    Parameters
+    ----------
+    draw : callable
+        The function that draws one frame.
+    sliders : dict, optional
+        A `Slider` or `Choice` for each argument of `draw`. With none, it is a picture.
+    caption : str, optional
+        What the picture shows, in plain words. It is also the text alternative.
+    panels : int or sequence of float, optional
+        The number of panels side by side, or their relative widths.
+    height : float, optional
+        The picture's height in inches.
+    three_d : bool, optional
+        Whether the panels are 3-D.
+    heavy : bool, optional
+        Redraw when a slider is let go, rather than while it moves.
+    seed : int, optional
+        The opening seed of a lab with random numbers. `draw` then gets `seed` too, and a
+        New noise button changes it.
+    play : str, optional
+        The name of the slider that a Play button runs to its end.
+
+    Examples
+    --------
+    A notebook shows the lab if it is the last line of a cell.
+
+    >>> from bsmteach.labs import Lab, Slider
+    >>> def draw(ax, K):
+    ...     ax.plot([0, K, 200], [0, 0, 200 - K], label="call")
+    ...     return f"The kink is at {K}."
+    >>> strike = Slider("strike K", 50, 150, step=5, start=100)
+    >>> lab = Lab(draw, {"K": strike}, caption="A call's payoff.")
     """
 
     def __init__(
@@ -91,22 +112,42 @@ class Lab:
         self._resetting = False
         self._rest, self._pace = _Timer(self._sharpen), _Timer(self._step)
         self._canvas = Canvas([1] * panels if isinstance(panels, int) else panels, height, three_d)
-        self._controls = {name: self._control(name) for name in self._sliders}
+        self._widgets = {name: self._widget(name) for name in self._sliders}
         self._render()
         if self._live:
             self._assemble()
 
-    def _control(self, name: str) -> Any:
+    def controls(self) -> Controls:
+        """Describe the sliders and buttons, for a program that shows the lab with no kernel.
+
+        Returns
+        -------
+        Controls
+            `sliders` gives each slider by name, with its `label`, `start`, `step`, `stops` and
+            their `texts`. `play` and `seed` are as the lab was given them. None of these
+            changes when a slider is moved.
+
+        Examples
+        --------
+        >>> from bsmteach.labs import Lab, Slider
+        >>> lab = Lab(lambda ax, K: None, {"K": Slider("strike K", 90, 110, step=10, start=100)})
+        >>> lab.controls().sliders["K"].stops
+        [90, 100, 110]
+        """
+        sliders = {name: slider._describe() for name, slider in self._sliders.items()}
+        return Controls(sliders, self._played, self._seed)
+
+    def _widget(self, name: str) -> Any:
         slider = self._sliders[name]
         if not isinstance(slider, Slider | Choice):
             raise ValueError(f"The slider {name!r} is {slider!r}: give a Slider or a Choice.")
-        control = slider._widget()
-        control.description, control.continuous_update = slider.label, not self._heavy
-        control.style.description_width = "initial"
+        widget = slider._widget()
+        widget.description, widget.continuous_update = slider.label, not self._heavy
+        widget.style.description_width = "initial"
         width = "47%" if len(self._sliders) in (1, 2, 4) else "31%"
-        control.layout = {"width": width, "min_width": "280px"}
-        control.observe(self._refresh, "value")
-        return control
+        widget.layout = {"width": width, "min_width": "280px"}
+        widget.observe(self._refresh, "value")
+        return widget
 
     def _assemble(self) -> None:
         actions = {"Reset": self._reset}
@@ -122,7 +163,7 @@ class Lab:
             layout={"max_width": "100%", "align_self": "flex-start", "margin": "0"},
         )
         sliders = ipywidgets.Box(
-            list(self._controls.values()), layout={"flex_flow": "row wrap", "grid_gap": "0 18px"}
+            list(self._widgets.values()), layout={"flex_flow": "row wrap", "grid_gap": "0 18px"}
         )
         buttons = ipywidgets.Box(
             [*self._buttons.values(), self._note], layout={"flex_flow": "row wrap"}
@@ -134,7 +175,7 @@ class Lab:
         self._send()
 
     def _values(self) -> dict[str, Any]:
-        values = {name: self._sliders[name]._tidy(c.value) for name, c in self._controls.items()}
+        values = {name: self._sliders[name]._tidy(w.value) for name, w in self._widgets.items()}
         return values if self._seed is None else {**values, "seed": self._seed + self._noise}
 
     def _render(self) -> None:
@@ -171,8 +212,8 @@ class Lab:
     def _reset(self) -> None:
         self._pause()
         self._noise, self._resetting = 0, True  # one redraw for all the sliders
-        for name, control in self._controls.items():
-            control.value = self._sliders[name].start
+        for name, widget in self._widgets.items():
+            widget.value = self._sliders[name].start
         self._resetting = False
         self._refresh()
 
@@ -190,10 +231,10 @@ class Lab:
     def _step(self, rewind: bool = False) -> None:
         """Move the played slider on by one stop. Play at the end starts from the beginning."""
         assert self._played
-        slider, control = self._sliders[self._played], self._controls[self._played]
-        ahead = slider._after(slider._tidy(control.value)) or (slider._stops() if rewind else [])
+        slider, widget = self._sliders[self._played], self._widgets[self._played]
+        ahead = slider._after(slider._tidy(widget.value)) or (slider._stops() if rewind else [])
         if ahead:
-            control.value = ahead[0]
+            widget.value = ahead[0]
         if len(ahead) > 1:
             self._pace.start(min(max(PLAY / len(slider._stops()), 0.1), 1.0))
         else:

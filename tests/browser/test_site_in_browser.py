@@ -9,7 +9,7 @@ from tests.helpers.lab_probe import move, press, readout
 from tests.helpers.lesson_runner import LESSONS, NOTEBOOKS, tagged
 from tests.helpers.made_up_lesson import own_picture, unlike
 from tests.helpers.site_driver import expect, picture_in
-from tools.site.build import ROOT, build
+from tools.site.build import ROOT
 from tools.site.running import labs_of
 from tools.site.serving import served
 
@@ -25,13 +25,6 @@ PROSE = """() => {
     article.querySelectorAll("pre, code, script, mjx-container").forEach(node => node.remove());
     return article.textContent;
 }"""
-
-
-@pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    assert build(ROOT, folder, few=True) == 0, "Sphinx's warnings are in the captured stderr."
-    return folder
 
 
 @pytest.fixture
@@ -163,11 +156,11 @@ def test_a_served_lab_shows_what_the_notebooks_lab_shows(browser, site, number):
         assert page.locator(".lab").last.get_attribute("data-frame") is None, "it is out of sight"
         labs = labs_of(nbformat.read(path, as_version=4).cells, NOTEBOOKS)
         for (_, own), lab in zip(labs, map(woken, page.locator(".lab").all()), strict=True):
-            for name, slider in own._sliders.items():
+            for name, slider in own.controls().sliders.items():
                 control = lab.get_by_role("slider", name=slider.label, exact=True)
                 changes_frame(lab, to_other_end, control)
                 text = control.get_attribute("aria-valuetext")
-                stops = slider._stops()
+                stops = slider.stops
                 value = stops[stops.index(text if text in stops else float(text))]
                 move(own, **{name: value})
             if own._seed is not None:

@@ -14,7 +14,7 @@ def move(lab, **values):
     """Set sliders through their widgets, as the browser does. Returns the lab."""
     if not values:
         return lab
-    controls = [lab._controls[name] for name in values]
+    controls = [lab._widgets[name] for name in values]
     for control in controls[:-1]:  # one redraw for the lot
         control.unobserve(lab._refresh, "value")
     unchanged = controls[-1].value == list(values.values())[-1]

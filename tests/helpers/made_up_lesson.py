@@ -36,17 +36,19 @@ Lab(dot, {"n": Slider("n", 1, 3, step=1, start=1)}, caption="A dot.")
 """
 
 
-def lab_cell(source, caption):
+def lab_cell(source, caption, **settings):
     metadata = {"image/png": {"alt": caption}}
     still = new_output("display_data", {"image/png": ""}, metadata=metadata)
-    return new_code_cell(source, outputs=[still], metadata={"tags": ["lab"]})
+    return new_code_cell(
+        source, outputs=[still], metadata={"tags": ["lab"], "bsmteach": {"settings": settings}}
+    )
 
 
-def write_lesson(folder, words="Set $a = 0.37$.", second=SECOND, name="00_made_up"):
+def write_lesson(folder, words="Set $a = 0.37$.", second=SECOND, name="00_made_up", a=0.37):
     cells = [
         new_code_cell(DRAWING),
         new_markdown_cell(words),
-        lab_cell(FIRST, "Two lines."),
+        lab_cell(FIRST, "Two lines.", a=[a]),
         new_markdown_cell("## A dot"),
         lab_cell(second, "A dot."),
     ]
@@ -59,7 +61,7 @@ def own_picture(lab, **values):
     canvas = Canvas(lab._canvas.widths, lab._canvas.height, lab._canvas.three_d)
     canvas.dpi = DPI
     canvas.render(lab._draw, lab._values() | values)
-    return canvas._pixels[..., :3]
+    return canvas.pixels[..., :3]
 
 
 def stored_picture(folder, number):

@@ -51,7 +51,7 @@ def lab_with(setting, on, **options):
 
 
 def frame(lab):
-    return lab._canvas._pixels.copy()
+    return lab._canvas.pixels.copy()
 
 
 def assert_as_if_afresh(setting, **options):

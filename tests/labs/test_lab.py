@@ -90,7 +90,7 @@ def test_a_surface_follows_its_slider_and_looks_as_matplotlib_draws_it(limits):
         ax.view_init(elev=20 + 5 * (a > 5))
 
     lab = Lab(draw, SLOPE, three_d=True)
-    assert lab._controls["a"].continuous_update
+    assert lab._widgets["a"].continuous_update
     for a in (3, 7):
         shown = pixels(move(lab, a=a)).astype(int)
         whole = Image.open(io.BytesIO(lab._canvas.still([]))).convert("RGB").reduce(2)
@@ -113,7 +113,7 @@ def test_two_labs_from_one_slider_share_nothing():
     before = pixels(other)
     move(one, a=9)
     assert np.array_equal(pixels(other), before)
-    assert other._controls["a"].value == 2
+    assert other._widgets["a"].value == 2
     assert matplotlib.rcParams["font.size"] == matplotlib.rcParamsOrig["font.size"]
 
 
@@ -139,7 +139,7 @@ def test_a_fault_in_draw_is_shown_and_the_lab_recovers():
 def test_a_browsers_rounding_does_not_reach_draw():
     lab = Lab(fixed_frame, {"a": Slider("a", 0.0, 1.0, step=0.005, start=0.1)})
     assert "a is 0.3<" in move(lab, a=0.1 + 0.2)._line.value
-    assert lab._controls["a"].readout_format == ".3f"
+    assert lab._widgets["a"].readout_format == ".3f"
 
 
 def test_the_probe_notices_a_blank_unlabelled_picture():
@@ -181,7 +181,7 @@ def test_noise_changes_only_at_the_button_and_reset_restores_everything():
     assert len({first[0].round(9), second[0].round(9), third[0].round(9)}) == 3
     assert curve(move(lab, a=5), "noise")[1] == pytest.approx(5 * third)
     assert np.array_equal(pixels(press(lab, "Reset")), opening)
-    assert lab._controls["a"].value == 2
+    assert lab._widgets["a"].value == 2
 
 
 def test_a_lab_has_only_the_buttons_that_it_asks_for():
@@ -234,7 +234,7 @@ def test_pause_reset_and_a_fault_each_stop_play(button, left_at, monkeypatch):
             press(lab, button)
         await until(lambda: lab._buttons["Play"].description == "Play")
         await asyncio.sleep(0.3)
-        assert lab._controls["a"].value == left_at
+        assert lab._widgets["a"].value == left_at
 
     in_a_loop(story())
 
@@ -286,3 +286,17 @@ def test_an_arrowhead_and_a_note_say_where_a_curve_leaves(mark, expected):
     assert heads == expected
     assert ("outside the picture" in note(lab)) == bool(expected)
     assert "outside" not in note(move(lab, a=2)) and not panels(lab)[0].figure.artists
+
+
+def test_controls_describe_the_lab_as_it_opens_wherever_its_sliders_stand():
+    sliders = {
+        "a": Slider("slope a", 0, 1, step=0.3, start=0.5),
+        "kind": Choice("kind", ["put", "call"], start="call"),
+    }
+    lab = Lab(lambda ax, a, kind, seed: None, sliders, seed=4, play="a")
+    controls = press(move(lab, a=0.9, kind="put"), "New noise").controls()
+    a, kind = controls.sliders.values()
+    assert (a.label, a.step, a.stops) == ("slope a", 0.3, [0, 0.3, 0.5, 0.6, 0.9, 1])
+    assert a.texts == ["0.0", "0.3", "0.5", "0.6", "0.9", "1.0"]
+    assert (kind.step, kind.stops, kind.texts) == (None, ["put", "call"], ["put", "call"])
+    assert controls.play == "a" and controls.opening() == {"a": 0.5, "kind": "call", "seed": 4}

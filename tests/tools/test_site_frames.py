@@ -80,28 +80,28 @@ def test_a_second_build_redraws_only_the_lab_that_changed(tmp_path, monkeypatch)
     assert draw(lesson) == [same, new]
 
 
-def test_a_labs_key_follows_the_package_code_that_it_uses(tmp_path):
-    package = shutil.copytree(
-        fingerprints.PACKAGE, tmp_path / "bsmteach", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    start = ["from bsmteach.labs import lesson08 as labs", "labs.stencil()"]
-    cells = {"stencil": start, "mesh": [*start, "labs.mesh_ratio()"]}
-    cells["market"] = ["from bsmteach import market"]
+def test_a_new_setting_in_the_cells_metadata_gets_its_frames(tmp_path):
+    for a in (0.37, 0.41):
+        folder, _ = draw(made_up.write_lesson(tmp_path, a=a), few=False)
+        assert {"0.37", "0.41"} & set(described(folder)["sliders"][0]["texts"]) == {str(a)}
 
-    def changed_by(file, old, new):
-        before = {name: fingerprints.of_code(code, package) for name, code in cells.items()}
-        text = (package / file).read_text(encoding="utf-8")
-        assert old in text
-        (package / file).write_text(text.replace(old, new, 1), encoding="utf-8")
-        return {n for n, code in cells.items() if fingerprints.of_code(code, package) != before[n]}
 
-    assert changed_by("labs/lesson08.py", "8, 5, 0.4", "8, 5, 0.3") == {"stencil"}
-    assert changed_by("labs/lesson08.py", "allow_unstable=True", "") == {"stencil", "mesh"}
-    assert changed_by("fd/_schemes.py", "\nimport ", "\nimport os, ") == {"stencil", "mesh"}
-    assert changed_by("labs/_style.py", "#0072B2", "#0072B3") == {"stencil", "mesh"}
-    assert changed_by("market/samples/sp500_1999_2018.csv", "1999", "1998") == {"market"}
-    assert changed_by("labs/lesson09.py", "\nimport ", "\nimport os, ") == set()
-    assert changed_by("labs/lesson08.py", "\nimport ", "\n# A comment.\nimport ") == set()
+def test_the_key_follows_the_packages_code_and_data(tmp_path, monkeypatch):
+    package = shutil.copytree(fingerprints.PACKAGE, tmp_path / "bsmteach")
+    in_the_checkout = fingerprints.key()
+    monkeypatch.setattr(fingerprints, "PACKAGE", package)
+    assert fingerprints.key() == in_the_checkout
+
+    def is_changed_by(file):
+        before = fingerprints.key()
+        with (package / file).open("a") as text:
+            text.write("1\n")
+        return fingerprints.key() != before
+
+    for file in ("labs/lesson08.py", "formula.py", "market/samples/sp500_1999_2018.csv"):
+        assert is_changed_by(file)
+    for file in ("exercises/lesson08.py", "_app/course.py", "labs/.lesson08.py.swp"):
+        assert not is_changed_by(file)
 
 
 def test_a_lab_that_fails_is_named_with_its_setting_and_leaves_no_half_of_itself(tmp_path):

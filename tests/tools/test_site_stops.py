@@ -6,13 +6,12 @@ from fractions import Fraction
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_code_cell
 
-from bsmteach.labs import RATE, SIGMA, Choice, Lab, Slider
+from bsmteach.labs import SIGMA, Lab, Slider
 from tests.helpers.lesson_runner import LESSONS, NOTEBOOKS
-from tools.site.prose import is_numeric, named_settings
 from tools.site.running import labs_of
-from tools.site.stops import thinned
+from tools.site.stops import named_settings, thinned
 
 # What the lessons ask for in words, model-labelled. Every combination within a lab is wanted.
 ASKED = {
@@ -50,14 +49,14 @@ GREEK |= {"ρ": "rho", "θ": "theta", "κ": "kappa", "ξ": "xi", "Δ": "Delta"}
 
 
 def written_out(cells, index, lab):
-    """A second, narrower reader: $x = 0.3$ beside a lab whose slider's label ends in x."""
+    """Give each $x = 0.3$ that stands beside a lab whose slider's label ends in x."""
     text = " ".join(c.source for c in cells[index - 1 : index + 2] if c.cell_type == "markdown")
-    for name, slider in lab._sliders.items():
+    for name, slider in lab.controls().sliders.items():
         symbol = slider.label.split()[-1]
         tex = rf"\\{GREEK[symbol]}" if symbol in GREEK else re.escape(symbol)
         for figure in re.findall(rf"\${tex} = (-?[\d.]+|\\frac\d\d)\$", text):
             value = float(Fraction(re.sub(r"\\frac(\d)", r"\1/", figure)))
-            if len(symbol) == 1 and is_numeric(slider) and value in slider._stops():
+            if len(symbol) == 1 and value in slider.stops:
                 yield name, value
 
 
@@ -66,54 +65,39 @@ def test_the_thinnest_sliders_keep_what_the_lesson_names(path):
     cells = nbformat.read(path, as_version=4).cells
     asked = {key[3:]: wanted for key, wanted in ASKED.items() if key[:2] == path.name[:2]}
     for index, lab in labs_of(cells, NOTEBOOKS):
-        named = named_settings(cells, index, lab._sliders, lab._caption)
-        grid = thinned(lab, named, budget=0)
+        controls = lab.controls()
+        grid = thinned(controls, named_settings(cells[index], controls), budget=0)
         settings = grid.settings()
         assert lab._values() in settings
-        assert len(settings) <= 2000, f"cell {index}: its words name too many settings to draw"
+        assert len(settings) <= 2000, f"cell {index}: it names too many settings to draw"
         for name, slider in lab._sliders.items():
             ends = [slider.low, slider.high] if isinstance(slider, Slider) else slider.options
             assert [grid.stops[name][n] for n in (0, -1)] == pytest.approx([ends[0], ends[-1]])
         for name, value in written_out(cells, index, lab):
-            assert value in grid.stops[name], (index, name)
+            assert value in grid.stops[name], f"cell {index}: add {name} = {value} to its settings"
         wanted = asked.pop(lab._draw.__qualname__.split(".")[0], {})
         drawn = {tuple(setting[name] for name in wanted) for setting in settings}
         assert set(itertools.product(*wanted.values())) - drawn == set(), (index, list(wanted))
     assert asked == {}
 
 
-SLIDERS = {
-    "sigma": SIGMA,
-    "r": RATE,
-    "left": Slider("years left", 0, 2, step=0.05, start=1),
-    "K": Slider("strike K", 80, 2000, step=20, start=100),
-    "error": Choice("error allowed", [1e-2, 1e-3, 2e-5], start=1e-2),
-}
-
-
 @pytest.mark.parametrize(
-    ("words", "expected"),
+    ("settings", "message"),
     [
-        (r"Let $\sigma = 0.1$.", {"sigma": [0.1]}),
-        (r"Go above $\sigma = \frac12$.", {"sigma": [0.49, 0.5, 0.51]}),
-        ("Let the rate fall through 0.02.", {"r": [0.015, 0.02, 0.025]}),
-        (r"Double $\sigma$.", {"sigma": [0.4]}),
-        ("A volatility of 37% will do.", {"sigma": [0.37]}),
-        ("The best strike is 1,203.", {"K": [1200]}),
-        ("Leave three quarters, or 0.75.", {"left": [0.75]}),
-        (r"Allow $2 \times 10^{-5}$.", {"error": [2e-5]}),
-        ("See lesson 01, where $S = 100$.", {}),
+        ({"vol": [0.3]}, r"name 'vol': give a slider from \['sigma'\]"),
+        ({"sigma": [0.3, 0.305]}, "0.305.*stops, which begin .0.1, 0.11, 0.12. and end at 0.6"),
+        ({"sigma": 0.3}, "are 0.3: give a list"),
     ],
 )
-def test_how_words_are_read(words, expected):
-    named = named_settings([new_markdown_cell(words), new_code_cell()], 1, SLIDERS, "")
-    found = {name: [SLIDERS[name]._stops()[n] for n in sorted(named[name])] for name in named}
-    assert {name: values for name, values in found.items() if values} == expected
+def test_a_setting_that_the_lab_lacks_is_refused(settings, message):
+    controls = Lab(lambda ax, sigma: None, {"sigma": SIGMA}).controls()
+    with pytest.raises(ValueError, match=message):
+        named_settings(new_code_cell(metadata={"bsmteach": {"settings": settings}}), controls)
 
 
 def test_a_budget_is_filled_but_not_passed_and_an_opening_between_steps_is_kept():
     sliders = {"a": Slider("a", 0, 1, step=0.03, start=0.5), "sigma": SIGMA}
     lab = Lab(lambda ax, a, sigma, seed: None, sliders, seed=4)
-    grid = thinned(lab, {"a": set(), "sigma": {7}}, budget=300)
+    grid = thinned(lab.controls(), {"sigma": [0.17]}, budget=300)
     assert 250 < len(grid.settings()) <= 300 and grid.seeds == [4, 5, 6]
     assert {0, 0.5, 1} <= set(grid.stops["a"]) and 0.17 in grid.stops["sigma"]

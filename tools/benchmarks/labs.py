@@ -33,7 +33,7 @@ def draw_afresh(lab: Lab, figure: Figure, values: dict[str, Any]) -> object:
 
 
 def time_slider(lab: Lab, name: str) -> list[float]:
-    slider, control = lab._sliders[name], lab._controls[name]
+    slider, control = lab._sliders[name], lab._widgets[name]
     if isinstance(slider, Choice):
         beside = slider.options[control.index - 1 if control.index else 1]
     else:

@@ -9,8 +9,6 @@ from PIL import Image, ImageDraw, ImageFont
 
 from bsmteach.labs import BLACK, BLUE, Lab, lesson08
 
-from .stops import all_stops
-
 OUTPUT = Path(__file__).resolve().parents[2] / "docs/images/mesh-ratio-lab.gif"
 DELTAS = [0.4, 0.42, 0.44, 0.46, 0.48, 0.49, *(round(0.5 + 0.005 * n, 3) for n in range(13))]
 HEADER, TRACK = 76, (190, 560)  # pixels
@@ -31,13 +29,13 @@ def save(lab: Lab, name: str, values: Sequence[float], output: Path) -> None:
 
 def _frame(lab: Lab, name: str, value: float) -> Image.Image:
     """Return the lab's own picture and line of figures, under a drawing of its slider."""
-    line = lab._canvas.render(lab._draw, lab._values() | {name: value})
+    line = lab._canvas.render(lab._draw, lab.controls().opening() | {name: value})
     with Image.open(io.BytesIO(lab._canvas.still([]))) as picture:  # at twice the size
         frame = Image.new("RGB", (picture.width, picture.height + 2 * HEADER), "white")
         frame.paste(picture, (0, 2 * HEADER))
-    slider, pen = lab._sliders[name], ImageDraw.Draw(frame)
+    slider, pen = lab.controls().sliders[name], ImageDraw.Draw(frame)
     font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 34)
-    stops, (left, right) = all_stops(slider), (2 * end for end in TRACK)
+    stops, (left, right) = slider.stops, (2 * end for end in TRACK)
     x = left + (right - left) * stops.index(value) / (len(stops) - 1)
     pen.line([left, 48, right, 48], "#C8D2DA", 10)
     pen.line([left, 48, x, 48], BLUE, 10)

@@ -18,10 +18,10 @@ from typing import Any
 import nbformat
 from tqdm import tqdm
 
-from bsmteach.labs import Choice, Lab
+from bsmteach.labs import Lab
+from bsmteach.labs._controls import Controls
 
 from . import fingerprints, stops
-from .prose import named_settings
 from .running import labs_of, stored_captions
 from .sheets import Sheet
 
@@ -42,7 +42,9 @@ def lessons_with_labs(root: Path) -> list[Path]:
 
 def draw_lessons(lessons: Sequence[Path], cache: Path, few: bool, jobs: int) -> dict[Path, Drawn]:
     """Draw what the cache lacks, under a progress bar, with `jobs` lessons at a time."""
-    missing = [path for path in lessons if _listed(path, cache, few) is None]
+    # The keys are taken once, since a file may be edited while the labs are being drawn.
+    listings = {path: _listing(path, cache, few) for path in lessons}
+    missing = {path: listing for path, listing in listings.items() if _listed(listing) is None}
     total = sum(len(stored_captions(cell)) for path in missing for cell in _cells(path))
     look = "Drawing labs {percentage:3.0f}% |{bar}| {n:.0f} of {total}, {elapsed}<{remaining}"
     with tqdm(total=total, bar_format=look, disable=not missing, mininterval=1, smoothing=0) as bar:
@@ -51,21 +53,24 @@ def draw_lessons(lessons: Sequence[Path], cache: Path, few: bool, jobs: int) -> 
             bar.update(min(part, total - bar.n))
 
         if jobs > 1 and len(missing) > 1:
-            _draw_together(missing, cache, few, jobs, advance)
+            _draw_together(missing, few, jobs, advance)
         else:
-            for path in missing:
-                draw_lesson(path, cache, few, advance)
+            for path, listing in missing.items():
+                draw_lesson(path, listing, few, advance)
         advance(total)
-    return {path: _listed(path, cache, few) or [] for path in lessons}
+    return {path: _listed(listing) or [] for path, listing in listings.items()}
 
 
-def _draw_together(lessons: list[Path], cache: Path, few: bool, jobs: int, report: Report) -> None:
+def _draw_together(listings: dict[Path, Path], few: bool, jobs: int, report: Report) -> None:
     for library in ("OMP", "OPENBLAS", "MKL"):  # the processes already fill the cores
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     context = multiprocessing.get_context("spawn")
     with context.Manager() as manager, ProcessPoolExecutor(jobs, context) as pool:
         parts = manager.Queue()
-        pending = {pool.submit(draw_lesson, path, cache, few, parts.put) for path in lessons}
+        pending = {
+            pool.submit(draw_lesson, path, listing, few, parts.put)
+            for path, listing in listings.items()
+        }
         try:
             while pending:
                 done, pending = wait(pending, 0.5, FIRST_EXCEPTION)
@@ -79,9 +84,9 @@ def _draw_together(lessons: list[Path], cache: Path, few: bool, jobs: int, repor
             raise
 
 
-def draw_lesson(path: Path, cache: Path, few: bool, report: Report = lambda part: None) -> None:
+def draw_lesson(path: Path, listing: Path, few: bool, report: Report) -> None:
     """Run a lesson, draw those of its labs that have changed, and forget what they replace."""
-    cells, listing = _cells(path), _listing(path, cache, few)
+    cells = _cells(path)
     listing.parent.mkdir(parents=True, exist_ok=True)
     labs: list[tuple[int, str]] = []
     try:
@@ -93,10 +98,8 @@ def draw_lesson(path: Path, cache: Path, few: bool, report: Report = lambda part
                         f"Run: python start.py refresh {path.name[:2]}"
                     )
                 continue  # made, but never shown
-            named = named_settings(cells, index, lab._sliders, lab._caption)
-            code = fingerprints.of_code(_code(cells[: index + 1]))
-            places = [sorted(found) for found in named.values()]
-            key = fingerprints.digest(code, lab._caption, few or places, fingerprints.of_tools())
+            named = stops.named_settings(cells[index], lab.controls())
+            key = fingerprints.key(_code(cells[: index + 1]), lab._caption, few or named)
             if (listing.parent / key).exists():
                 report(1)
             else:
@@ -113,16 +116,16 @@ def draw_lesson(path: Path, cache: Path, few: bool, report: Report = lambda part
     listing.write_text(json.dumps(labs), encoding="utf-8")
 
 
-def _draw_lab(lab: Lab, named: dict[str, set[int]] | None, folder: Path, report: Report) -> None:
-    sheet = Sheet(lab)
-    thumbnails = list(sheet.thumbnails(lab._values()))
-    if lab._played:  # a lab that Play fills may open nearly empty
-        end = stops.all_stops(lab._sliders[lab._played])[-1]
-        thumbnails += sheet.thumbnails(lab._values() | {lab._played: end})
-    grid = stops.few(lab)
+def _draw_lab(lab: Lab, named: stops.Named | None, folder: Path, report: Report) -> None:
+    sheet, controls = Sheet(lab), lab.controls()
+    thumbnails = list(sheet.thumbnails(controls.opening()))
+    if controls.play:  # a lab that Play fills may open nearly empty
+        end = controls.sliders[controls.play].stops[-1]
+        thumbnails += sheet.thumbnails(controls.opening() | {controls.play: end})
+    grid = stops.few(controls)
     if named is not None:
         weight = statistics.mean(len(sheet.frame(values)[0]) for values in grid.settings())
-        grid = stops.thinned(lab, named, min(MOST_FRAMES, int(MOST_BYTES / weight)))
+        grid = stops.thinned(controls, named, min(MOST_FRAMES, int(MOST_BYTES / weight)))
     settings, frames = grid.settings(), []
     words: dict[str, int] = {}
     layouts: dict[Any, int] = {}
@@ -141,7 +144,7 @@ def _draw_lab(lab: Lab, named: dict[str, set[int]] | None, folder: Path, report:
         description = {
             "name": lab._draw.__qualname__.split(".")[0],
             "caption": lab._caption,
-            "sliders": [_slider(lab, name, values) for name, values in grid.stops.items()],
+            "sliders": [_slider(controls, name, values) for name, values in grid.stops.items()],
             "seeds": grid.seeds,
             "size": sheet.size,
             "frames": frames,  # each one's line and warning in words, and its place in layouts
@@ -156,21 +159,18 @@ def _draw_lab(lab: Lab, named: dict[str, set[int]] | None, folder: Path, report:
             new.rename(folder)  # whole or not at all, so that a build may be stopped at any time
 
 
-def _slider(lab: Lab, name: str, values: list[Any]) -> dict[str, Any]:
-    slider = lab._sliders[name]
-    every = stops.all_stops(slider)
-    if isinstance(slider, Choice):
-        texts = [str(value) for value in values]
-    else:
-        texts = [f"{value:z.{slider._decimals()}f}" for value in values]
+def _slider(controls: Controls, name: str, values: list[Any]) -> dict[str, Any]:
+    """Return what static/lab.js needs to know of a slider that has frames at these values."""
+    slider = controls.sliders[name]
+    places = [slider.stops.index(value) for value in values]
     return {
         "name": name,
         "label": slider.label,
-        "texts": texts,
-        "places": [every.index(value) for value in values],
-        "last": len(every) - 1,
-        "start": values.index(stops.opening(slider)),
-        "plays": name == lab._played,
+        "texts": [slider.texts[place] for place in places],
+        "places": places,
+        "last": len(slider.stops) - 1,
+        "start": values.index(slider.start),
+        "plays": name == controls.play,
     }
 
 
@@ -187,21 +187,12 @@ def _code(cells: list[Any]) -> list[str]:
 
 
 def _listing(path: Path, cache: Path, few: bool) -> Path:
-    cells = _cells(path)
-    pictures = [index for index, cell in enumerate(cells) if stored_captions(cell)]
-    try:
-        code = fingerprints.of_code(["\n".join(_code(cells[: max(pictures, default=0) + 1]))])
-    except SyntaxError as error:
-        raise LabError(
-            f"{path.name}: its code, or code that it imports, is not Python: {error}"
-        ) from None
-    text = [(cell.source, cell.metadata.get("tags"), stored_captions(cell)) for cell in cells]
-    key = fingerprints.digest(code, text, fingerprints.of_tools("prose"))
+    cells = [(cell.source, cell.metadata, stored_captions(cell)) for cell in _cells(path)]
+    key = fingerprints.key(cells)
     return cache / ("few" if few else "all") / path.stem / f"{key}.json"
 
 
-def _listed(path: Path, cache: Path, few: bool) -> Drawn | None:
-    listing = _listing(path, cache, few)
+def _listed(listing: Path) -> Drawn | None:
     try:
         labs = [(index, listing.with_name(key)) for index, key in json.loads(listing.read_bytes())]
     except (OSError, ValueError):

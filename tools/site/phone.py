@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bsmteach.labs._canvas import LEFT, Canvas, _labels
+from bsmteach.labs._canvas import LEFT, Canvas
 
 Piece = tuple[int, int, int, int, int, int]  # left, top, width, height, then its new left and top
 TWO_ABREAST = 6.7  # inches. Three or more panels are narrow, and would make too tall a stack.
@@ -14,9 +14,8 @@ TWO_ABREAST = 6.7  # inches. Three or more panels are narrow, and would make too
 
 def stacked(canvas: Canvas) -> list[Piece]:
     """Return the pieces of the frame that was drawn last: each panel, then its legend's entries."""
-    height, width = canvas._pixels.shape[:2]
-    labelled = [ax for ax in canvas.panels if _labels(ax) and not ax.get_legend()]
-    legends = dict(zip(labelled, canvas.figure.legends, strict=True))
+    height, width = canvas.pixels.shape[:2]
+    legends = canvas.legends
     top = max((legend.get_window_extent().y1 for legend in legends.values()), default=0)
     floor = height - math.ceil(top)
     cuts = [_cut(canvas, floor, *pair) for pair in itertools.pairwise(canvas.panels)]
@@ -51,7 +50,7 @@ def stacked(canvas: Canvas) -> list[Piece]:
 def _cut(canvas: Canvas, floor: int, left: Any, right: Any) -> int | None:
     """Return a blank column between two panels, if there is one."""
     low, high = math.ceil(left.bbox.x1), math.floor(right.bbox.x0)
-    blank = low + np.flatnonzero(canvas._pixels[:floor, low:high].min(axis=(0, 2)) == 255)
+    blank = low + np.flatnonzero(canvas.pixels[:floor, low:high].min(axis=(0, 2)) == 255)
     if not len(blank):
         return None
     # The widest blank stretch, since a narrow one may lie between a label and its ticks.

@@ -37,12 +37,12 @@ class Sheet:
             self._canvases[1].width = NARROW
         for canvas in self._canvases:
             canvas.dpi = DPI
-        self._draw(lab._values())
+        self._draw(lab.controls().opening())
         wide, last = self._canvases[0], self._canvases[-1]
-        if _is_cut_off(last._pixels) or _collisions(last) > _collisions(wide):
+        if _is_cut_off(last.pixels) or _collisions(last) > _collisions(wide):
             del self._canvases[1:]
-        self.size = self._canvases[0]._pixels.shape[1::-1]
-        self._base = _joined([_background(canvas) for canvas in self._canvases])
+        self.size = self._canvases[0].pixels.shape[1::-1]
+        self._base = _joined([canvas.background() for canvas in self._canvases])
 
     def base(self) -> bytes:
         return _webp(self._base)
@@ -51,9 +51,9 @@ class Sheet:
         """Return a frame's file, its line of figures, its warning, and its pieces for a phone."""
         line = self._draw(values)
         wide, *narrow = self._canvases
-        pixels = _joined([canvas._pixels for canvas in self._canvases])
+        pixels = _joined([canvas.pixels for canvas in self._canvases])
         if narrow:
-            height, width = narrow[0]._pixels.shape[:2]
+            height, width = narrow[0].pixels.shape[:2]
             pieces = [(0, self.size[1], width, height, 0, 0)]
         else:
             pieces = stacked(wide)
@@ -64,7 +64,7 @@ class Sheet:
         """Give the inside of each plot of a frame. A diagram has no axes, and too many words."""
         self._draw(values)
         canvas = self._canvases[-1]
-        picture = Image.fromarray(canvas._pixels).convert("RGB")
+        picture = Image.fromarray(canvas.pixels).convert("RGB")
         for x0, y0, x1, y1 in (ax.bbox.padded(-3).extents for ax in canvas.panels if ax.axison):
             panel = picture.crop((x0, picture.height - y1, x1, picture.height - y0))
             if canvas.three_d:  # it has no axes to stretch
@@ -76,10 +76,6 @@ class Sheet:
     def _draw(self, values: dict[str, Any]) -> str:
         line, *_ = [canvas.render(self._lab._draw, values) for canvas in self._canvases]
         return line if isinstance(line, str) else ""
-
-
-def _background(canvas: Canvas) -> Any:
-    return np.array(canvas._pixels if canvas._background is None else canvas._background)
 
 
 def _is_cut_off(pixels: Any) -> bool:

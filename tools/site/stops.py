@@ -2,19 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from bsmteach.labs import Choice, Lab, Slider
-
-from .prose import is_numeric
+from bsmteach.labs._controls import Control, Controls
 
 FEWEST_SEEDS, MOST_SEEDS = 3, 6
 # The lead is the slider that Play runs, or else the one whose settings the lesson names most.
 FEWEST_LEAD, FEWEST_PLAYED = 8, 14
 LEAD = 4  # times the stops of another slider
+SHORT, SHORT_COUNT = 7, 100  # a slider with no more stops is kept whole, or a count that Play runs
+
+Named = Mapping[str, Sequence[Any]]  # the values that a lesson's text names, for some sliders
 
 
 @dataclass(frozen=True)
@@ -32,40 +33,47 @@ class Grid:
         ]
 
 
-def all_stops(slider: Slider | Choice) -> list[Any]:
-    """Return every stop. A slider may open between two steps, and that is a stop too."""
-    if isinstance(slider, Choice):
-        return slider._stops()
-    stops = slider._stops()
-    return sorted({*stops, opening(slider), slider._tidy(slider.high)})
+def named_settings(cell: Any, controls: Controls) -> Named:
+    """Return the settings in a lab cell's metadata, after checking that the lab has them."""
+    named = cell.metadata.get("bsmteach", {}).get("settings", {})
+    for name, values in named.items():
+        if name not in controls.sliders:
+            raise ValueError(
+                f"The cell's settings name {name!r}: give a slider from {list(controls.sliders)}."
+            )
+        stops = controls.sliders[name].stops
+        if not isinstance(values, list) or any(value not in stops for value in values):
+            raise ValueError(
+                f"The cell's settings for {name!r} are {values!r}: give a list of that slider's "
+                f"stops, which begin {stops[:3]} and end at {stops[-1]!r}."
+            )
+    return named
 
 
-def opening(slider: Slider | Choice) -> Any:
-    return slider._tidy(slider.start)
-
-
-def few(lab: Lab) -> Grid:
+def few(controls: Controls) -> Grid:
     """Return just enough to move everything: each opening value and its farther end."""
     stops = {}
-    for name, slider in lab._sliders.items():
-        every, start = all_stops(slider), opening(slider)
-        nearer_the_top = every.index(start) >= len(every) / 2
-        stops[name] = [
-            stop for stop in every if stop in (start, every[0 if nearer_the_top else -1])
-        ]
-    return Grid(stops, _seeds(lab, 2))
+    for name, slider in controls.sliders.items():
+        nearer_the_top = slider.stops.index(slider.start) >= len(slider.stops) / 2
+        farther_end = slider.stops[0 if nearer_the_top else -1]
+        stops[name] = [stop for stop in slider.stops if stop in (slider.start, farther_end)]
+    return Grid(stops, _seeds(controls, 2))
 
 
-def thinned(lab: Lab, named: Mapping[str, set[int]], budget: int) -> Grid:
+def thinned(controls: Controls, named: Named, budget: int) -> Grid:
     """Return the stops that must be kept, and as many more as fit in `budget` frames."""
-    every = {name: all_stops(slider) for name, slider in lab._sliders.items()}
-    kept = {name: _needed(lab, name, named[name]) for name in every}
-    room = budget // len(_seeds(lab, FEWEST_SEEDS))
+    every = {name: slider.stops for name, slider in controls.sliders.items()}
+    kept = {
+        name: _needed(slider, named.get(name, []), is_played=name == controls.play)
+        for name, slider in controls.sliders.items()
+    }
+    room = budget // len(_seeds(controls, FEWEST_SEEDS))
     thin = [name for name in every if len(kept[name]) < len(every[name])]
-    lead = max(thin, key=lambda name: (name == lab._played, len(named[name])), default="")
+    lead = max(thin, key=lambda name: (name == controls.play, len(named.get(name, []))), default="")
     fewest = 5 if len(thin) <= 2 else 3
 
     def fits(name: str, count: int, least: int = 0) -> bool:
+        """Can this slider have `count` stops, and each of the others at least `least`?"""
         others = (max(len(kept[n]), min(least, len(every[n]))) for n in kept if n != name)
         return count <= len(every[name]) and count * math.prod(others) <= room
 
@@ -74,32 +82,32 @@ def thinned(lab: Lab, named: Mapping[str, set[int]], budget: int) -> Grid:
             kept[name].add(_next_place(every[name], kept[name]))
 
     for name in every:
-        grow(name, {lead: FEWEST_LEAD, lab._played: FEWEST_PLAYED}.get(name, fewest))
+        grow(name, {lead: FEWEST_LEAD, controls.play: FEWEST_PLAYED}.get(name, fewest))
     for name in sorted(every, key=lambda name: name != lead):
         # A list was chosen item by item, so it is kept whole if it can be, as the lead is.
-        worth_it = name == lead or isinstance(lab._sliders[name], Choice)
-        if worth_it and fits(name, len(every[name]), least=4):
+        is_a_list = controls.sliders[name].step is None
+        if (name == lead or is_a_list) and fits(name, len(every[name]), least=4):
             grow(name, len(every[name]))
     while growing := [name for name in kept if fits(name, len(kept[name]) + 1)]:
         name = min(growing, key=lambda name: len(kept[name]) / (LEAD if name == lead else 1))
         grow(name, len(kept[name]) + 1)
     spare = budget // math.prod(map(len, kept.values()))
     stops = {name: [every[name][place] for place in sorted(kept[name])] for name in every}
-    return Grid(stops, _seeds(lab, min(max(spare, FEWEST_SEEDS), MOST_SEEDS)))
+    return Grid(stops, _seeds(controls, min(max(spare, FEWEST_SEEDS), MOST_SEEDS)))
 
 
-def _seeds(lab: Lab, count: int) -> list[int | None]:
-    return [None] if lab._seed is None else [lab._seed + n for n in range(count)]
+def _seeds(controls: Controls, count: int) -> list[int | None]:
+    return [None] if controls.seed is None else [controls.seed + n for n in range(count)]
 
 
-def _needed(lab: Lab, name: str, named: set[int]) -> set[int]:
-    slider = lab._sliders[name]
-    every = all_stops(slider)
-    is_count = name == lab._played and isinstance(slider, Slider) and slider.step == 1
-    if len(every) <= (100 if is_count else 7) or not is_numeric(slider):
-        return set(range(len(every)))
-    values = [every[0], every[-1], opening(slider), *(slider._stops()[place] for place in named)]
-    return {every.index(value) for value in values}
+def _needed(slider: Control, named: Sequence[Any], is_played: bool) -> set[int]:
+    """Return the places of the stops that are kept whatever the budget."""
+    stops = slider.stops
+    is_count = is_played and slider.step == 1
+    has_words = not all(isinstance(stop, int | float) for stop in stops)
+    if has_words or len(stops) <= (SHORT_COUNT if is_count else SHORT):
+        return set(range(len(stops)))
+    return {stops.index(value) for value in [stops[0], stops[-1], slider.start, *named]}
 
 
 def _next_place(stops: list[Any], kept: set[int]) -> int:
