@@ -13,8 +13,25 @@ from tests.helpers import ROOT
 from tools import record_release
 
 HERE = Path(__file__).parent
-NOTEBOOKS = sorted(HERE.glob("*/*/*.txt"))
+RECORDS = sorted(HERE.glob("*/*/*.txt"))
 OPTIONS = HERE / "1.0.0/lessons/00_options.txt"
+TODAYS_FOLDER = {"lessons": ROOT / "notebooks", "homework": ROOT / "notebooks/homework"}
+
+
+def recorded(notebook):
+    return "\n".join(record_release.cells(notebook)) + "\n"
+
+
+def same_code(one, other):
+    """Compare two records but for their cells' places, which move when prose is added."""
+    place = re.compile(r"^(# %% \w+) \d+$", flags=re.M)
+    return place.sub(r"\1", one) == place.sub(r"\1", other)
+
+
+def is_todays(record):
+    """Say whether today's notebook has this record's code, so that its own tests run it."""
+    notebook = TODAYS_FOLDER[record.parent.name] / f"{record.stem}.ipynb"
+    return notebook.exists() and same_code(record.read_text(encoding="utf-8"), recorded(notebook))
 
 
 def run_all(text):
@@ -43,9 +60,32 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+@pytest.mark.parametrize(
+    "path",
+    [record for record in RECORDS if not is_todays(record)],
+    ids=lambda path: f"{path.parts[-3]}-{path.stem}",
+)
 def test_a_released_notebook_still_runs(path):
     run_all(path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "spared"),
+    [
+        ("00_options", "# %% cell ", "# %% cell 1", True),
+        ("00_options", "import ", "import os, ", False),
+        ("00_options", ".check(", ".require(", False),
+        ("00_options", "# %% solution", "# %% cell", False),
+        ("00_withdrawn", "# %% cell ", "# %% cell 1", False),
+    ],
+)
+def test_a_record_is_spared_only_while_its_code_is_todays(tmp_path, name, old, new, spared):
+    text = recorded(ROOT / "notebooks/00_options.ipynb")
+    assert old in text
+    record = tmp_path / "lessons" / f"{name}.txt"
+    record.parent.mkdir()
+    record.write_text(text.replace(old, new, 1), encoding="utf-8")
+    assert is_todays(record) == spared
 
 
 def test_a_broken_cell_is_noticed(monkeypatch):
@@ -68,6 +108,6 @@ def test_a_refused_solution_is_noticed(monkeypatch):
 
 
 def test_todays_notebooks_can_be_recorded():
-    text = "\n".join(record_release.cells(ROOT / "notebooks/00_options.ipynb"))
+    text = recorded(ROOT / "notebooks/00_options.ipynb")
     assert "# %% solution" in text and "image/png" not in text
     run_all(text)
