@@ -35,6 +35,7 @@ def test_a_blank_beside_another_file_is_no_final_zero(teacher, student, notebook
     assert other in teacher.rows("marks")[student]["recheck"] and linked(teacher) == {b"%PDF"}
     teacher.mark(student, why="3", recheck="")
     assert teacher.grade(folder)[student] == ("8", "complete")
+    assert "No answer found" not in teacher.page(student)
 
 
 def test_online_text_and_pictures_are_shown_on_the_page(teacher):

@@ -92,6 +92,13 @@ def test_a_number_with_anothers_name_is_matched_with_nobody(teacher, capsys):
     assert uploaded(teacher) == {} and "matches nobody" in capsys.readouterr().out
 
 
+def test_a_translated_worksheet_that_has_lost_its_layout_is_not_passed_off(teacher, capsys):
+    for without in [(), (UNLOCKED, MODIFIED - 1, MODIFIED)]:
+        sheet = worksheet(teacher, "German", without=without)
+        teacher.grade(hand_in(teacher, "Al Roy_1"), "--roster", sheet)
+        assert ("read as a class list" in capsys.readouterr().out) == bool(without)
+
+
 def test_two_groups_with_one_folder_name_are_doubted(teacher):
     sheet = worksheet(teacher, changes=[(2, GROUP, "Team 1")])
     teacher.grade(folder := hand_in(teacher, "Team 1_2"), "--roster", sheet)

@@ -229,6 +229,12 @@ def _roll_call(results: list[Result], listed: Roster | None) -> list[str]:
     strays = [file.label for each in everyone if not each.lines for file in each.files]
     absent = [each.title for each in everyone if not each.files]
     remarks = [f"{label} matches nobody on the roster." for label in dict.fromkeys(strays)]
+    for platform, export in [("Canvas", "gradebook"), ("Moodle", "worksheet")]:
+        if not listed.platform and any(each.platform == platform for each in everyone):
+            remarks.append(
+                f"The roster was read as a class list. To upload to {platform}, give its {export} "
+                "just as it was downloaded."
+            )
     return [*listed.warnings, *remarks, *(f"Nothing was found for {name}." for name in absent)]
 
 

@@ -83,7 +83,8 @@ def points(result: Result, homework: Homework) -> list[str]:
             body.append(_row(homework.title(task), f"{points:g} of {most:g}", feedback))
         for task, most in homework.written().items():
             mark = result.marks[task]
-            words = "Marked by your instructor." if result.answers.get(task) else "No answer found."
+            is_answered = result.answers.get(task) or mark  # perhaps in another file
+            words = "Marked by your instructor." if is_answered else "No answer found."
             shown = "?" if mark is None else f"{mark:g}"
             words = "To mark." if mark is None else words
             body.append(_row(homework.title(task), f"{shown} of {most:g}", words))

@@ -160,7 +160,8 @@ def choose(student: Student, homework: Homework) -> tuple[File | None, list[str]
                 )
             continue
         if file.homework is None:
-            notes.append(f"Not graded: {file.label} {file.fault}.")
+            outcome = "Not run" if chosen else "Not graded"  # the marker sees it, beside a paper
+            notes.append(f"{outcome}: {file.label} {file.fault}.")
             if chosen and file.label.endswith(".ipynb") and _order(file) > _order(chosen):
                 doubts.append(f"The later file {file.label} could not be graded.")
         elif file.homework is not homework:
