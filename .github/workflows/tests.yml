@@ -17,7 +17,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 60
     strategy:
       fail-fast: false
       matrix:
@@ -48,4 +48,5 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
+      # These are slow tests, which run because their folders are named.
       - run: python start.py test tests/install tests/app
