@@ -4,15 +4,27 @@ import argparse
 import importlib
 import os
 import platform
+import time
+
+from . import measure
 
 PARTS = ["solvers", "barrier", "american", "accuracy", "scaling", "labs", "browser", "lessons"]
 PARTS += ["grading"]
 
 parser = argparse.ArgumentParser(prog="python start.py benchmark", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)} (default: all)")
-parts = parser.parse_args().parts or PARTS
+parser.add_argument(
+    "--cpu-time",
+    action="store_true",
+    help="for a busy machine: count this process's CPU time (browser, lessons and grading do not)",
+)
+arguments = parser.parse_args()
+parts = arguments.parts or PARTS
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no part {', '.join(sorted(unknown))}: choose from {', '.join(PARTS)}")
+
+if arguments.cpu_time:
+    measure.clock = time.process_time
 
 # One thread for us and for every peer. This must come before NumPy is imported.
 for library in ("OMP", "OPENBLAS", "MKL", "RAYON"):

@@ -18,7 +18,7 @@ from .solvers import CALL, CALL_PRICE, PUT
 PLOT = Path(__file__).resolve().parents[2] / "docs/images/error-against-time.png"
 
 
-def spread(count: int, exercise: str) -> Iterator[Contract]:
+def seeded(count: int, exercise: str) -> Iterator[Contract]:
     """Yield seeded contracts. Half are near the strike, where short options have their value."""
     rng = np.random.default_rng(1)
     for i in range(count):
@@ -41,7 +41,7 @@ def european(contract: Contract) -> float:
 
 
 def worst(exercise: str, oracle: Callable[[Contract], float]) -> list[str]:
-    cases = list(spread(300, exercise))
+    cases = list(seeded(300, exercise))
     errors = [abs(fd.price(**case) - oracle(case)) for case in cases]
     times = seconds(*(partial(fd.price, **case) for case in cases), rounds=1)
     figures = [f"{np.median(errors):.1e}", f"{max(errors):.1e}"]
@@ -55,27 +55,23 @@ def trace(ax: Any, label: str, calls: list[Any], exact: float, look: str) -> Non
 
 def draw(left: Any, right: Any) -> None:
     put_price = quantlib.fixed_point(PUT)
-    for ax, contract, exact, steps_per_node in [
-        (left, CALL, CALL_PRICE, 0.2),
-        (right, PUT, put_price, 8),
+    # Each panel's order of QuantLib's error, and its steps to a node: raw, then extrapolated.
+    for ax, contract, exact, order, raw_shape, extrapolated_shape in [
+        (left, CALL, CALL_PRICE, 2, 0.2, 0.2),
+        (right, PUT, put_price, 1, 8, 0.25),
     ]:
-        ours = [partial(fd.price, **contract, intervals=50 * 2**n) for n in range(5)]
+        nodes = [50 * 2**n for n in range(7)]
+        ours = [partial(fd.price, **contract, intervals=n) for n in nodes[:5]]
         trace(ax, "fd.price, finer grids", ours, exact, "C0o-")
         trace(ax, "fd.price, defaults", [partial(fd.price, **contract)], exact, "k*")
-        sizes = [
-            (round(steps_per_node * 50 * 2**n), 50 * 2**n) for n in range(7 if ax is left else 5)
-        ]
-        trace(
-            ax,
-            "QuantLib grid",
-            [partial(quantlib.grid, contract, *n) for n in sizes],
-            exact,
-            "C1s--",
-        )
-        if ax is left:
-            calls = [partial(quantlib.extrapolated_grid, contract, *n) for n in sizes[:5]]
-            trace(ax, "with Richardson", calls, exact, "C2^:")
-        else:
+
+        grid = partial(quantlib.grid, contract)
+        raw = [partial(grid, round(raw_shape * n), n) for n in nodes]
+        trace(ax, "QuantLib grid", raw if ax is left else raw[:5], exact, "C1s--")
+        richardson = partial(quantlib.richardson, grid, order)
+        calls = [partial(richardson, round(extrapolated_shape * n), n) for n in nodes]
+        trace(ax, "with Richardson", calls[:5] if ax is left else calls, exact, "C2^:")
+        if ax is right:
             calls = [partial(quantlib.fixed_point, contract, name) for name in ("fast", "accurate")]
             trace(ax, "QuantLib QdFp", calls, exact, "C3D-.")
         ax.set(xlabel="time (ms)", ylabel="error")

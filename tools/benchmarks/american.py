@@ -1,6 +1,5 @@
 """American prices and implied volatilities, beside QuantLib's QdFp engine."""
 
-from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
@@ -12,7 +11,7 @@ from bsmteach import american, implied
 
 from .measure import table
 from .quantlib import parts
-from .solvers import compare
+from .solvers import HEADER, Call, Rows, compare
 
 Terms = dict[str, Any]  # the arguments of american.price, each an array
 
@@ -63,25 +62,30 @@ def precise(terms: Terms) -> Any:
     return np.array([QdFp(row, "highPrecision").price() for row in rows(terms)])
 
 
-def prices() -> Iterator[list[str]]:
+def price_each(options: list[QdFp]) -> Any:
+    return np.array([option.price() for option in options])
+
+
+def prices() -> Rows:
     terms = contracts(1000)
     exact, ours = precise(terms), partial(american.price, **terms)
-    for scheme in ("accurate", "fast"):
-        peers = [QdFp(row, scheme) for row in rows(terms)]
-        theirs = partial(lambda peers: np.array([peer.price() for peer in peers]), peers)
-        yield compare("1,000 American prices", f"QdFp, {scheme} scheme", ours, theirs, exact)
+    accurate, fast = ([QdFp(row, scheme) for row in rows(terms)] for scheme in ("accurate", "fast"))
+    peers: dict[str, Call] = {
+        "QdFp, accurate": partial(price_each, accurate),
+        "QdFp, fast": partial(price_each, fast),
+    }
+    yield from compare("1,000 prices", ours, peers, exact)
 
-    singles, peers = rows(terms)[:100], [QdFp(row) for row in rows(terms)[:100]]
-    yield compare(
-        "100 American prices, one to a call",
-        "QdFp, accurate scheme",
+    singles = rows(terms)[:100]
+    yield from compare(
+        "100 prices, one to a call",
         lambda: np.array([american.price(**row) for row in singles]),
-        lambda: np.array([peer.price() for peer in peers]),
+        {"QdFp, accurate": partial(price_each, accurate[:100])},
         exact[:100],
     )
 
 
-def volatilities() -> list[str]:
+def volatilities() -> Rows:
     """Quotes with at least a cent of time value. The peer also starts from the European answer."""
     terms = contracts(7000)
     quotes = precise(terms)
@@ -94,9 +98,8 @@ def volatilities() -> list[str]:
         return np.array(list(map(QdFp.volatility, peers, quotes, starts)))
 
     ours = partial(implied.volatility, quotes, **terms, exercise="american")
-    return compare("5,000 American volatilities", "Secants on QdFp, accurate", ours, theirs, sigma)
+    return compare("5,000 volatilities", ours, {"Secants on QdFp, accurate": theirs}, sigma)
 
 
 def main() -> None:
-    header = ["Work", "Peer", "Ours", "Peer's", "Our speed", "Our error", "Peer's error"]
-    table(header, [*prices(), volatilities()])
+    table(HEADER, [*prices(), *volatilities()])

@@ -1,4 +1,4 @@
-"""`fd.price_payoff`: its time beside QuantLib's barrier grid, and its worst errors.
+"""`fd.price_payoff`: its worst errors and its times, on several families of contracts.
 
 The tests hold the same contracts to the documented bounds.
 """
@@ -91,8 +91,9 @@ def barriers(count: int) -> Cases:
 
 def digitals(count: int) -> Cases:
     for c, _ in seeded(count):
-        spread = c["sigma"] * math.sqrt(c["T"])
-        d2 = (math.log(c["S"] / c["K"]) + (c["r"] - c["q"]) * c["T"]) / spread - spread / 2
+        total_vol = c["sigma"] * math.sqrt(c["T"])
+        log_moneyness = math.log(c["S"] / c["K"]) + (c["r"] - c["q"]) * c["T"]
+        d2 = log_moneyness / total_vol - total_vol / 2
         exact = 10 * math.exp(-c["r"] * c["T"]) * math.erfc(-d2 / math.sqrt(2)) / 2
         yield c | {"payoff": lambda S, K=c["K"]: 10.0 * (S > K)}, exact
 
@@ -143,17 +144,6 @@ FAMILIES = {
 
 
 def main() -> None:
-    exact = knock_out(KNOCK_OUT)
-    calls = partial(ours, KNOCK_OUT), partial(knock_out, KNOCK_OUT, 4000, 2000)
-    names = "`fd.price_payoff`", "QuantLib's barrier grid, 2,000 nodes × 4,000 steps"
-    times = seconds(*calls, rounds=5)
-    table(
-        ["The course's call, knocked out at 130", "Error", "Time", "Against ours"],
-        (
-            [name, f"{abs(call() - exact):.1e}", ms(time), f"{time / times[0]:.0f}x"]
-            for name, call, time in zip(names, calls, times, strict=True)
-        ),
-    )
     rows = []
     for name, (family, count) in FAMILIES.items():
         if family is not haug or HAUG.exists():

@@ -4,15 +4,17 @@ import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
 
+clock = time.perf_counter  # --cpu-time replaces it
+
 
 def seconds(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
     """Return each call's median time. They take turns, so that a busy spell slows all alike."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(rounds + 1):
         for call, record in zip(calls, times, strict=True):
-            start = time.perf_counter()
+            start = clock()
             call()
-            record.append(time.perf_counter() - start)
+            record.append(clock() - start)
     return [statistics.median(record[1:]) for record in times]  # the first round warms up
 
 

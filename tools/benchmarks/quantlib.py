@@ -38,9 +38,13 @@ def grid(contract: Contract, steps: int, nodes: int) -> float:
     return price(contract, lambda process: ql.FdBlackScholesVanillaEngine(process, steps, nodes, 2))
 
 
-def extrapolated_grid(contract: Contract, steps: int, nodes: int) -> float:
-    coarse, fine = grid(contract, steps, nodes), grid(contract, 2 * steps, 2 * nodes)
-    return fine + (fine - coarse) / 3
+def richardson(solve: Callable[[int, int], float], order: int, steps: int, nodes: int) -> float:
+    """Extrapolate from this grid and one twice as fine, for an engine whose error has this order.
+
+    The order is 2 for a European option, and 1 with early exercise or a barrier.
+    """
+    coarse, fine = solve(steps, nodes), solve(2 * steps, 2 * nodes)
+    return fine + (fine - coarse) / (2**order - 1)
 
 
 def fixed_point(contract: Contract, scheme: str = "highPrecision") -> float:

@@ -11,7 +11,7 @@ from vollib.black_scholes.implied_volatility import implied_volatility as vollib
 
 from bsmteach import fd, formula, heat, implied
 
-from . import quantlib
+from . import barrier, quantlib
 from .measure import ms, seconds, table
 from .quantlib import Contract
 
@@ -19,14 +19,23 @@ COURSE = {"S": 100.0, "K": 100.0, "T": 1.0, "r": 0.05, "sigma": 0.2}
 CALL: Contract = COURSE | {"kind": "call", "exercise": "european"}
 PUT: Contract = COURSE | {"kind": "put", "exercise": "american"}
 CALL_PRICE = 10.450583572185565
+HEADER = ["Work", "Peer", "Ours", "Peer's", "Our speed", "Our error", "Peer's error"]
+
+Call = Callable[[], Any]
+Rows = Iterator[list[str]]
 
 
-def compare(
-    work: str, peer: str, ours: Callable[[], Any], theirs: Callable[[], Any], exact: Any
-) -> list[str]:
-    errors = [f"{np.max(np.abs(call() - exact)):.1e}" for call in (ours, theirs)]
-    mine, other = seconds(ours, theirs, rounds=5)
-    return [work, peer, ms(mine), ms(other), f"{other / mine:.3g}×", *errors]
+def compare(work: str, ours: Call, peers: dict[str, Call], exact: Any) -> Rows:
+    """Yield a row for each peer. Ours is timed once, taking turns with all of them."""
+
+    def error(call: Call) -> str:
+        return f"{np.max(np.abs(call() - exact)):.1e}"
+
+    our_error = error(ours)
+    our_time, *times = seconds(ours, *peers.values(), rounds=5)
+    for (name, peer), time in zip(peers.items(), times, strict=True):
+        speed = f"{time / our_time:.3g}×"
+        yield [work, name, ms(our_time), ms(time), speed, our_error, error(peer)]
 
 
 def cheapest_grid(
@@ -49,34 +58,45 @@ def cheapest_grid(
     return min(found, key=np.prod)
 
 
-def grids() -> Iterator[list[str]]:
-    put_price = quantlib.fixed_point(PUT)
-    for work, contract, exact, tolerance, name, engine, shapes in [
-        ("The call", CALL, CALL_PRICE, 1e-6, "grid", quantlib.grid, [3.0, 5, 10]),
-        ("The call", CALL, CALL_PRICE, 1e-6, "Richardson", quantlib.extrapolated_grid, [2.0, 5]),
-        (
-            "The American put",
-            PUT,
-            put_price,
-            1e-4,
-            "grid",
-            quantlib.grid,
-            [1 / 64, 1 / 32, 1 / 16, 1 / 8],
-        ),
-    ]:
-        steps, nodes = cheapest_grid(partial(engine, contract), exact, tolerance, shapes)
-        yield compare(
-            f"{work} to {tolerance:.0e}",
-            f"QuantLib {name}, {steps:,} steps × {nodes:,} nodes",
-            partial(fd.price, **contract),
-            partial(engine, contract, steps, nodes),
-            exact,
-        )
-    qdfp = partial(quantlib.fixed_point, PUT, "accurate")
-    yield compare("The American put", "QuantLib QdFp", partial(fd.price, **PUT), qdfp, put_price)
+def tuned(
+    name: str,
+    solve: Callable[[int, int], float],
+    exact: float,
+    tolerance: float,
+    shapes: Sequence[float],
+) -> dict[str, Call]:
+    """Return a peer on its cheapest grid, under a name that gives the grid's steps × nodes."""
+    steps, nodes = cheapest_grid(solve, exact, tolerance, shapes)
+    return {f"{name} to {tolerance:.0e}, {steps:,} × {nodes:,}": partial(solve, steps, nodes)}
 
 
-def implicit_surface() -> list[str]:
+def european_call() -> Rows:
+    raw = partial(quantlib.grid, CALL)
+    extrapolated = partial(quantlib.richardson, raw, 2)
+    peers = tuned("Richardson", extrapolated, CALL_PRICE, 1e-6, [2, 5])
+    peers |= tuned("Raw grid", raw, CALL_PRICE, 1e-6, [3, 5, 10])
+    return compare("European call", partial(fd.price, **CALL), peers, CALL_PRICE)
+
+
+def american_put() -> Rows:
+    exact, raw = quantlib.fixed_point(PUT), partial(quantlib.grid, PUT)
+    extrapolated = partial(quantlib.richardson, raw, 1)
+    peers = tuned("Richardson", extrapolated, exact, 1e-4, [2, 4, 8])
+    peers |= tuned("Richardson", extrapolated, exact, 1e-5, [2, 4, 8])
+    peers["QdFp, accurate"] = partial(quantlib.fixed_point, PUT, "accurate")
+    return compare("American put", partial(fd.price, **PUT), peers, exact)
+
+
+def knock_out() -> Rows:
+    raw = partial(barrier.knock_out, barrier.KNOCK_OUT)
+    exact = raw()  # with no grid, it uses the formula
+    extrapolated = partial(quantlib.richardson, raw, 1)
+    peers = tuned("Richardson", extrapolated, exact, 1e-4, [2, 4, 8])
+    peers |= tuned("Richardson", extrapolated, exact, 1e-5, [2, 4, 8])
+    return compare("Knock-out call", partial(barrier.ours, barrier.KNOCK_OUT), peers, exact)
+
+
+def implicit_surface() -> Rows:
     N, M, call = 200, 2000, heat.Transform(100, 1, 0.05, 0.2)
     x, dx = np.linspace(np.log(0.2), np.log(5), N + 1, retstep=True)
     tau, dtau = np.linspace(0, call.tau_max, M + 1, retstep=True)
@@ -95,7 +115,7 @@ def implicit_surface() -> list[str]:
         return fd.surface(100, 1, 0.05, 0.2, scheme="implicit", **grid).f[0]
 
     exact = formula.price(100 * np.exp(x), 100, 1, 0.05, 0.2)
-    return compare("Implicit surface, 200 × 2,000", "A dense solve a step", ours, dense, exact)
+    return compare("Implicit surface, 200 × 2,000", ours, {"A dense solve a step": dense}, exact)
 
 
 def contracts(count: int) -> tuple[Any, ...]:
@@ -105,31 +125,30 @@ def contracts(count: int) -> tuple[Any, ...]:
     return S, S * np.exp(r * T + rng.uniform(-3, 3, count) * sigma * np.sqrt(T)), T, r, sigma
 
 
-def volatilities() -> Iterator[list[str]]:
+def volatilities() -> Rows:
     S, K, T, r, sigma = contracts(100_000)
     price, terms = formula.price(S, K, T, r, sigma), (S, K, T, r)
     rows = np.transpose([price, *terms]).tolist()
     peers = {
-        "vollib": lambda: np.array([vollib_volatility(*row, "c") for row in rows]),
         "pyvolr": lambda: pyvolr.implied_vol(price, "c", *terms),
+        "vollib": lambda: np.array([vollib_volatility(*row, "c") for row in rows]),
     }
-    for name, peer in peers.items():
-        ours = partial(implied.volatility, price, *terms)
-        yield compare("100,000 implied volatilities", name, ours, peer, sigma)
+    ours = partial(implied.volatility, price, *terms)
+    return compare("100,000 implied volatilities", ours, peers, sigma)
 
 
-def prices() -> list[str]:
+def prices() -> Rows:
     S, K, T, r, sigma = contracts(1_000_000)
 
     def bare() -> Any:
-        spread = sigma * np.sqrt(T)
-        d1 = (np.log(S / K) + (r + sigma**2 / 2) * T) / spread
-        return S * ndtr(d1) - K * np.exp(-r * T) * ndtr(d1 - spread)
+        total_vol = sigma * np.sqrt(T)
+        d1 = (np.log(S / K) + (r + sigma**2 / 2) * T) / total_vol
+        return S * ndtr(d1) - K * np.exp(-r * T) * ndtr(d1 - total_vol)
 
     ours = partial(formula.price, S, K, T, r, sigma)
-    return compare("1,000,000 formula prices", "Bare NumPy", ours, bare, bare())
+    return compare("1,000,000 formula prices", ours, {"Bare NumPy": bare}, bare())
 
 
 def main() -> None:
-    header = ["Work", "Peer", "Ours", "Peer's", "Our speed", "Our error", "Peer's error"]
-    table(header, [*grids(), implicit_surface(), *volatilities(), prices()])
+    table(HEADER, [*european_call(), *american_put(), *knock_out()])
+    table(HEADER, [*implicit_surface(), *volatilities(), *prices()])
