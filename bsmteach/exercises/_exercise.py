@@ -1,7 +1,6 @@
 """What every exercise does with an answer: accept it, name a known mistake, or give a hint."""
 
-import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,13 +21,23 @@ class Unusable(Exception):
 
 
 class Exercise:
-    """The base of the four kinds of exercise.
+    """The base of the four kinds of exercise: `Number`, `Expression`, `Function` and `Options`.
 
-    Args:
-        expected: The right answer.
-        hint: The steps that `hint()` gives, from a nudge to nearly the method, or just one.
-            The first also follows a wrong answer that is not a known mistake.
-        mistakes: Pairs of a typical wrong answer and the words that name its cause.
+    Parameters
+    ----------
+    expected : object
+        The right answer.
+    hint : str or list of str
+        The steps that `hint()` gives, from a nudge to nearly the method, or just one.
+        The first also follows a wrong answer that is not a known mistake.
+    mistakes : list of (object, str), optional
+        Pairs of a typical wrong answer and the words that name its cause.
+
+    Examples
+    --------
+    >>> from bsmteach.exercises import Exercise, lesson00
+    >>> isinstance(lesson00.writers_profit, Exercise)
+    True
     """
 
     _wanted = "as the question describes"  # ends the words "The answer should be"
@@ -37,9 +46,19 @@ class Exercise:
         self._expected, self._mistakes = expected, mistakes
         self._steps = [step for step in ([hint] if isinstance(hint, str) else hint) if step]
         self._steps_shown = 0
+        self._name = ""  # see give_names
 
     def hint(self) -> None:
-        """Print a hint. Each call goes one step further, and the last step is then repeated."""
+        """Print a hint. Each call goes one step further, and the last step is then repeated.
+
+        Examples
+        --------
+        >>> from bsmteach.exercises import Number
+        >>> payoff = Number(30, tolerance=0.01, hint=["Would you exercise?", "Take S - K."])
+        >>> payoff.hint()
+        Hint 1 of 2. Would you exercise?
+        Run this again for the next hint.
+        """
         if not self._steps:
             print("This exercise has no hints.")
             return
@@ -50,11 +69,42 @@ class Exercise:
         print("Run this again for the next hint." if shown < count else "That is the last hint.")
 
     def check(self, answer: Any) -> None:
-        """Print feedback on the answer. This never raises, so Run All always reaches the end."""
+        """Print feedback on the answer. This never raises, so Run All always reaches the end.
+
+        Parameters
+        ----------
+        answer : object
+            What the question asks for. If it is still ``...``, the feedback says so.
+
+        Examples
+        --------
+        >>> from bsmteach.exercises import Number
+        >>> payoff = Number(30, tolerance=0.01, hint=["Would you exercise?", "Take S - K."])
+        >>> payoff.check(130 - 100)
+        Correct.
+        """
         print(self._judge(answer)[1])
 
     def require(self, answer: Any) -> None:
-        """As `check`, but raise AssertionError unless the answer is right. Homework uses this."""
+        """As `check`, but raise AssertionError unless the answer is right. Homework uses this.
+
+        Parameters
+        ----------
+        answer : object
+            What the question asks for.
+
+        Raises
+        ------
+        AssertionError
+            If the answer is wrong or missing. Its message is the feedback.
+
+        Examples
+        --------
+        >>> from bsmteach.exercises import Number
+        >>> payoff = Number(30, tolerance=0.01, hint=["Would you exercise?", "Take S - K."])
+        >>> payoff.require(130 - 100)
+        Correct.
+        """
         correct, feedback = self._judge(answer)
         if not correct:
             raise AssertionError(feedback)
@@ -104,8 +154,7 @@ class Exercise:
         """Return a line that says how to ask for a hint, by the name that the lesson uses."""
         if not self._steps:
             return ""
-        name = _name_in_lesson(self)
-        owner = f"exercises.{name}" if name else "the exercise’s "
+        owner = f"exercises.{self._name}" if self._name else "the exercise’s "
         return f"\nFor a hint, run {owner}.hint() in a new cell."
 
     def _read(self, answer: Any) -> Any:
@@ -120,14 +169,11 @@ class Exercise:
         return ""
 
 
-def _name_in_lesson(exercise: Exercise) -> str | None:
-    """Return the name that a lesson's module gives this exercise."""
-    lessons = [path for path in list(sys.modules) if path.startswith(f"{__package__}.lesson")]
-    for path in lessons:
-        for name, thing in vars(sys.modules[path]).items():
-            if thing is exercise:
-                return name
-    return None
+def give_names(names: Mapping[str, Any]) -> None:
+    """Tell each exercise what it is called. A lesson's module ends by passing its `globals()`."""
+    for name, thing in names.items():
+        if isinstance(thing, Exercise) and not thing._name:
+            thing._name = name
 
 
 def brief(value: Any) -> str:

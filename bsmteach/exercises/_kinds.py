@@ -25,7 +25,28 @@ from ._numbers import (
 
 
 class Number(Exercise):
-    """A number, or a list of them, that must lie within `tolerance` of the expected one."""
+    """A number, or a list of them, that must lie within `tolerance` of the expected one.
+
+    Parameters
+    ----------
+    expected : float or list of float
+        The right answer.
+    tolerance : float
+        The largest error that is accepted, in the answer's own units.
+    hint : str or list of str
+        The steps that `hint()` gives, from a nudge to nearly the method.
+    mistakes : list of (float, str), optional
+        Pairs of a typical wrong answer and the words that name its cause.
+
+    Examples
+    --------
+    >>> from bsmteach.exercises import Number
+    >>> bond = Number(95.123, tolerance=0.01, hint=[], mistakes=[(105.127, "Discount it.")])
+    >>> bond.check(95.12)
+    Correct.
+    >>> bond.check(105.13)
+    Not yet. Discount it.
+    """
 
     _wanted = "a plain number, or a list of them"
 
@@ -84,8 +105,27 @@ class Expression(Exercise):
     """A sympy formula, or a list of them. Any equivalent form is accepted.
 
     Symbols are matched by name. Two formulas count as equivalent when they agree to 10 digits at
-    several scattered points, which also settles the cases that `simplify` cannot. `where` holds
-    the relations that an answer may use, each solved for one symbol: `{tau: T - t}`.
+    several scattered points, which also settles the cases that `simplify` cannot.
+
+    Parameters
+    ----------
+    expected : sympy expression, or a list of them
+        The right answer.
+    hint : str or list of str
+        The steps that `hint()` gives, from a nudge to nearly the method.
+    mistakes : list of (sympy expression, str), optional
+        Pairs of a typical wrong answer and the words that name its cause.
+    where : dict, optional
+        The relations that an answer may use, each solved for one symbol: `{tau: T - t}`.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from bsmteach.exercises import Expression
+    >>> K, r, T = sp.symbols("K r T", positive=True)
+    >>> bond = Expression(K * sp.exp(-r * T), hint="Which deposit grows to K?")
+    >>> bond.check(K / sp.exp(r) ** T)
+    Correct.
     """
 
     _wanted = "an ordinary sympy formula in the question's symbols"
@@ -139,7 +179,25 @@ class Expression(Exercise):
 class Function(Exercise):
     """A function that must return what `expected` returns, for each tuple of arguments in `cases`.
 
-    A mistake is a function too. `tolerance` is relative for large values and absolute for small.
+    Parameters
+    ----------
+    expected : callable
+        A function that gives the right results.
+    cases : list of tuple
+        Two or more tuples of arguments, on which the answer is tried.
+    hint : str or list of str
+        The steps that `hint()` gives, from a nudge to nearly the method.
+    mistakes : list of (callable, str), optional
+        Pairs of a typical wrong function and the words that name its cause.
+    tolerance : float, optional
+        The largest error that is accepted: relative for large values, and absolute for small.
+
+    Examples
+    --------
+    >>> from bsmteach.exercises import Function
+    >>> payoff = Function(lambda S, K: max(S - K, 0), cases=[(130, 100), (70, 90)], hint=[])
+    >>> payoff.check(lambda S, K: S - K if S > K else 0)
+    Correct.
     """
 
     _wanted = "a function"
@@ -222,7 +280,26 @@ class Function(Exercise):
 
 
 class Options(Exercise):
-    """One of a few words or letters. `mistakes` says why each of the others is wrong."""
+    """One of a few words or letters.
+
+    Parameters
+    ----------
+    expected : str
+        The right option.
+    mistakes : dict
+        Each of the other options, with the words that say why it is wrong.
+    hint : str or list of str, optional
+        The steps that `hint()` gives, from a nudge to nearly the method.
+
+    Examples
+    --------
+    >>> from bsmteach.exercises import Options
+    >>> insurance = Options("put", mistakes={"call": "A call pays when the stock rises."})
+    >>> insurance.check("call")
+    Not yet. A call pays when the stock rises.
+    >>> insurance.check("A put.")
+    Correct.
+    """
 
     _wanted = "one of the question's options, in quotes"
 

@@ -49,13 +49,26 @@ class _Test(Exercise):
 class Values(_Test, Function):
     """A function that must return the given values.
 
-    Args:
-        cases: Two or more pairs of a tuple of arguments and the value that is expected for them.
-        hint: What to say about a wrong answer that is not a known mistake.
-        mistakes: Pairs of a typical wrong value for the first case and the words for its cause.
-        tolerance: Relative for large values, and absolute for small.
-        without: Functions of bsmteach that the answer may not call, with spaces between, such as
-            "fd.price_payoff". Name those that would do the task in one line.
+    Parameters
+    ----------
+    cases : list of (tuple, float)
+        Two or more pairs of a tuple of arguments and the value that is expected for them.
+    hint : str, optional
+        What to say about a wrong answer that is not a known mistake.
+    mistakes : list of (float, str), optional
+        Pairs of a typical wrong value for the first case and the words for its cause.
+    tolerance : float, optional
+        The largest error that is accepted: relative for large values, and absolute for small.
+    without : str, optional
+        Functions of bsmteach that the answer may not call, with spaces between, such as
+        "fd.price_payoff". Name those that would do the task in one line.
+
+    Examples
+    --------
+    >>> from bsmteach.exercises.homework import Values
+    >>> payoff = Values([((130, 100), 30), ((70, 90), 0)])
+    >>> payoff.require(lambda S, K: max(S - K, 0))
+    Correct for these cases. Grading tries others too.
     """
 
     def __init__(
@@ -104,8 +117,27 @@ class Values(_Test, Function):
 class Formula(Values):
     """A sympy formula, or a list of them, that must take the given values. Any form is accepted.
 
-    `symbols` holds names with spaces between, and each case gives their values in that order.
-    The other arguments are those of `Values`.
+    Parameters
+    ----------
+    symbols : str
+        The names that the answer may use, with spaces between.
+    cases : list of (tuple, float)
+        Two or more pairs of the symbols' values, in that order, and the formula's value there.
+    hint : str, optional
+        What to say about a wrong answer that is not a known mistake.
+    mistakes : list of (float, str), optional
+        Pairs of a typical wrong value for the first case and the words for its cause.
+    tolerance : float, optional
+        The largest error that is accepted: relative for large values, and absolute for small.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from bsmteach.exercises.homework import Formula
+    >>> sigma, T = sp.symbols("sigma T")
+    >>> variance = Formula("sigma T", [((0.2, 1), 0.04), ((0.3, 2), 0.18)])
+    >>> variance.require(sigma**2 * T)
+    Correct for these cases. Grading tries others too.
     """
 
     _wanted = Expression._wanted
@@ -158,6 +190,19 @@ class Between(_Test):
     """A measured number, or a list of them, that must lie between `low` and `high`.
 
     A visible test gives wide bounds, to catch a slip of scale. A hidden one gives narrow bounds.
+
+    Parameters
+    ----------
+    low, high : float or list of float
+        The least and the greatest answer that is accepted.
+    hint : str, optional
+        What to say about an answer outside them.
+
+    Examples
+    --------
+    >>> from bsmteach.exercises.homework import Between
+    >>> Between(0.05, 0.6, hint="Give the volatility for a year.").require(0.19)
+    That is plausible. Grading checks it more closely.
     """
 
     _passed = "That is plausible. Grading checks it more closely."

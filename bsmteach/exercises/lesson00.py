@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from .. import formula
 from .._inputs import Array
 from . import Function, Number
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -226,3 +227,5 @@ fair_cap = Number(
         (_cap_for(5), "Interest is compounded continuously: the bond costs 100 e^(−rT), not 95."),
     ],
 )
+
+give_names(globals())

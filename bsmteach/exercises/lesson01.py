@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -201,3 +202,5 @@ separated_noise = Function(
         (lambda X, t: tuple(np.sqrt(_separate(X, t))), "Return the squares, b² and ε²."),
     ],
 )
+
+give_names(globals())

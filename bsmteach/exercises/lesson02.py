@@ -9,6 +9,7 @@ from scipy.stats import norm
 from .. import paths
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -218,3 +219,5 @@ best_fraction = Function(
         ),
     ],
 )
+
+give_names(globals())

@@ -5,6 +5,7 @@ import sympy as sp
 
 from .._inputs import Array
 from . import Expression, Function, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -236,3 +237,5 @@ first_sale = Function(
         ),
     ],
 )
+
+give_names(globals())

@@ -5,6 +5,7 @@ import sympy as sp
 
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -242,3 +243,5 @@ client_spread = Function(
         ),
     ],
 )
+
+give_names(globals())

@@ -5,6 +5,7 @@ import sympy as sp
 from scipy.special import ndtr
 
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -197,3 +198,5 @@ squared_call_delta = Function(
         ),
     ],
 )
+
+give_names(globals())

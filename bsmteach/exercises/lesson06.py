@@ -9,6 +9,7 @@ import sympy as sp
 from .. import heat
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -235,3 +236,5 @@ target_peak = Number(
         (100 * np.exp(-0.05), "That is the discounted strike. The volatility moves the peak too."),
     ],
 )
+
+give_names(globals())

@@ -7,6 +7,7 @@ import sympy as sp
 
 from .. import formula
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -244,3 +245,5 @@ chooser_greeks = Function(
         (lambda *case: _chooser_greeks(*case)[::-1], "Return delta first, and then vega."),
     ],
 )
+
+give_names(globals())

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .. import heat
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -222,3 +223,5 @@ leap_limit = Number(
         (10.238, "That is the first grid's price. Keep doubling."),
     ],
 )
+
+give_names(globals())

@@ -8,6 +8,7 @@ import sympy as sp
 from .. import heat
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -219,3 +220,5 @@ doubled_prices = Function(
         (lambda N, M: _prices(N, M)[N // 2], "That is the middle price. Return the whole row."),
     ],
 )
+
+give_names(globals())

@@ -7,6 +7,7 @@ import sympy as sp
 from scipy.optimize import brentq
 
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -205,3 +206,5 @@ instalment_fee = Function(
         (lambda M: 100, "The value is 0 for every large fee. Find the smallest such fee."),
     ],
 )
+
+give_names(globals())

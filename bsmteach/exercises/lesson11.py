@@ -8,6 +8,7 @@ import sympy as sp
 from .. import formula
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -260,3 +261,5 @@ plan_volatility = Number(
     ],
     mistakes=[(list(_PLAN_PRICES / _DISCOUNT), "Those are the mean bonuses. Discount them.")],
 )
+
+give_names(globals())

@@ -9,6 +9,7 @@ import sympy as sp
 from .. import fem
 from .._inputs import Array
 from . import Expression, Function, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -197,3 +198,5 @@ parabola_put = Function(
         (lambda ends, M: _put(ends, M)[::2], "Return the prices at the middles too."),
     ],
 )
+
+give_names(globals())

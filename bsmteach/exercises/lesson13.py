@@ -8,6 +8,7 @@ import sympy as sp
 
 from .. import formula, transforms
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -227,3 +228,5 @@ clock_ratios = Number(
         (_ratios(1), "That is the clock with one stage. Take four."),
     ],
 )
+
+give_names(globals())

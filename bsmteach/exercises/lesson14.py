@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 from .. import formula, implied
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -241,3 +242,5 @@ verdict_size = Function(
         (lambda *case: 1 + _verdict_size(*case), "That is u. Return j, which is u − 1."),
     ],
 )
+
+give_names(globals())

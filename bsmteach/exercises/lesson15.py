@@ -6,6 +6,7 @@ from scipy.special import ndtri
 
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -233,3 +234,5 @@ forecast_worst_run = Function(
         (lambda *case: _below(*case[:-1]).sum(), "That is the total. Count within each stretch."),
     ],
 )
+
+give_names(globals())

@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from .._inputs import Array
 from . import Expression, Function, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -203,3 +204,5 @@ touch_wealth = Function(
         ),
     ],
 )
+
+give_names(globals())

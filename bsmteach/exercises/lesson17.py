@@ -6,6 +6,7 @@ from scipy.special import ndtr as N
 
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -199,3 +200,5 @@ share_at_touch = Function(
         ),
     ],
 )
+
+give_names(globals())

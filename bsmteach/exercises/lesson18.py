@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -191,3 +192,5 @@ note_coupon = Number(
         (100 * np.expm1(0.05 / 4), "That is the bank's interest. This note can also lose money."),
     ],
 )
+
+give_names(globals())

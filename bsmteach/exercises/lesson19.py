@@ -10,6 +10,7 @@ from scipy.stats import norm
 from .. import fd
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -204,3 +205,5 @@ coin_barrier = Function(
     ],
     mistakes=[(_one_volatility, "Average the two prices, and not the two volatilities.")],
 )
+
+give_names(globals())

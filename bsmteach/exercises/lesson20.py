@@ -6,6 +6,7 @@ import sympy as sp
 from .. import formula, transforms
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -227,3 +228,5 @@ swap_from_quotes = Function(
         ),
     ],
 )
+
+give_names(globals())

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._inputs import Array
 from . import Expression, Function, Number, Options
+from ._exercise import give_names
 from ._progress import progress as progress
 
 __all__ = [
@@ -193,3 +194,5 @@ policy_price = Number(
         (10.484, "That is the payoff. At this stock price it is better to wait."),
     ],
 )
+
+give_names(globals())

@@ -50,6 +50,7 @@ class Slider:
 
     Examples
     --------
+    >>> from bsmteach.labs import Slider
     >>> strike = Slider("strike K", 50, 150, step=5, start=100)
     >>> strike.start
     100
@@ -114,6 +115,7 @@ class Choice:
 
     Examples
     --------
+    >>> from bsmteach.labs import Choice
     >>> kind = Choice("kind", ["call", "put"], start="call")
     >>> kind.options
     ['call', 'put']
