@@ -55,7 +55,8 @@ def run(notebook: Any, folder: Path) -> None:
 
 def tidy(notebook: Any) -> None:
     """Remove what belongs to one run. A widget is of no use without its kernel."""
-    notebook.metadata = nbformat.from_dict(METADATA)
+    own = {key: value for key, value in notebook.metadata.items() if key == "bsmteach"}
+    notebook.metadata = nbformat.from_dict(METADATA | own)  # the lesson's needs and hours stay
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)
         for output in cell.get("outputs", []):

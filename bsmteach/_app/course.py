@@ -10,6 +10,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from .._course import original as original
 from . import disk
 
 RECORD, RECORD_VERSION = ".bsmteach.json", 1
@@ -18,15 +19,6 @@ RECORD, RECORD_VERSION = ".bsmteach.json", 1
 class Outcome(NamedTuple):
     written: list[str]
     held_back: list[str]  # the course has a new version, but the student's file is in its place
-
-
-def original() -> Path:
-    """Return the course's notebooks: inside the package in a wheel, beside it in a checkout."""
-    package = Path(__file__).resolve().parents[1]
-    for folder in (package / "_notebooks", package.parent / "notebooks"):
-        if folder.is_dir():
-            return folder
-    raise ValueError(f"The notebooks are missing from {package}: install bsmteach again.")
 
 
 def default_folder() -> Path:

@@ -10,6 +10,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
+from .._course import PLAN, Course, original, read_before, read_course, read_lessons
 from ._exercise import CORRECT, Exercise
 
 LESSONS = sorted(path.stem[-2:] for path in Path(__file__).parent.glob("lesson[0-9][0-9].py"))
@@ -25,7 +26,7 @@ class State(IntEnum):
 
 
 @dataclass
-class Lesson:
+class Work:
     """One lesson's exercises, each at its best in any copy of the notebook."""
 
     states: dict[str, State] = field(default_factory=dict)
@@ -35,6 +36,9 @@ class Lesson:
         self.copies[path] = states
         for name, state in states.items():
             self.states[name] = max(state, self.states.get(name, State.BLANK))
+
+    def is_begun(self) -> bool:
+        return any(self.states.values())
 
     def left(self) -> list[str]:
         return [name for name, state in self.states.items() if state != State.SOLVED]
@@ -50,13 +54,29 @@ def progress(folder: str | Path = ".") -> None:
 
     This reads the notebooks in `folder`, whatever they are called, and writes nothing. An exercise
     is solved if some copy of its lesson was saved with the answer and with "Correct." below it.
+    The lessons come route by route, and one is suggested only after those that it needs.
+
+    Parameters
+    ----------
+    folder : str or Path, optional
+        The folder with your notebooks. From inside a lesson, leave it out.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from bsmteach.exercises import progress
+    >>> with TemporaryDirectory() as empty:
+    ...     progress(empty)  # doctest: +ELLIPSIS
+    This reads saved files. Save your open notebooks first (Ctrl+S, or Cmd+S on a Mac).
+    <BLANKLINE>
+    No lesson is in ... Name their folder: progress("my/folder").
     """
     folder = Path(folder).expanduser()
     if not folder.is_dir():
         raise ValueError(
             f"folder is {str(folder)!r}, which is not a folder. Give the one with your notebooks."
         )
-    lessons: dict[str, Lesson] = {}
+    lessons: dict[str, Work] = {}
     skipped = []
     for path in sorted([*folder.glob("*.ipynb"), *folder.glob("notebooks/*.ipynb")]):
         try:
@@ -65,37 +85,70 @@ def progress(folder: str | Path = ".") -> None:
             skipped.append(f"Skipped {path.name}: it cannot be read as a notebook.")
             continue
         if states:
-            lessons.setdefault(number, Lesson()).add(path, states)
+            lessons.setdefault(number, Work()).add(path, states)
         elif not path.name.startswith("glossary"):
             skipped.append(f"Skipped {path.name}: it holds no lesson's exercises.")
+    try:
+        course = read_course(_folder_with_plan(folder))
+    except ValueError as error:
+        skipped.append(f"Skipped {PLAN}, and used the usual routes. {error}")
+        course = read_course(original())
     print("This reads saved files. Save your open notebooks first (Ctrl+S, or Cmd+S on a Mac).\n")
     nothing = f'No lesson is in {folder.resolve()}. Name their folder: progress("my/folder").'
-    print(*(_report(dict(sorted(lessons.items()))) if lessons else [nothing]), *skipped, sep="\n")
+    print(*(_report(lessons, course) if lessons else [nothing]), *skipped, sep="\n")
 
 
-def _report(lessons: dict[str, Lesson]) -> Iterator[str]:
+def _folder_with_plan(folder: Path) -> Path:
+    """Downloaded notebooks have no course.toml, nor has a copy from release 1.1 or earlier."""
+    places = (place for place in (folder, folder / "notebooks") if (place / PLAN).exists())
+    return next(places, None) or original()
+
+
+def _report(lessons: dict[str, Work], course: Course) -> Iterator[str]:
+    routes = [(route.name, route.lessons) for route in course.routes]
+    routes.append(("On no route", sorted(set(lessons) - set(course.order()))))
+    in_order: dict[str, Work] = {}
     yield "Lesson  Solved    Still to do (* tried)"
-    for number, lesson in lessons.items():
-        left, count = lesson.left(), len(lesson.states)
-        names = ", ".join(name + "*" * (lesson.states[name] == State.TRIED) for name in left)
-        to_do = (names or "nothing") if any(lesson.states.values()) else "not started"
-        yield f"{number:<8}{f'{count - len(left)} of {count}':<10}{to_do}"
-    states = [state for lesson in lessons.values() for state in lesson.states.values()]
+    for name, numbers in routes:
+        if here := {number: lessons[number] for number in numbers if number in lessons}:
+            yield f"\n{name}"
+            yield from (_row(number, work) for number, work in here.items())
+            in_order |= here
+    states = [state for work in lessons.values() for state in work.states.values()]
     yield f"\nSolved: {states.count(State.SOLVED)} of {len(states)}."
-    if missing := [number for number in LESSONS if number not in lessons]:
+    if missing := [number for number in course.order() if number not in lessons]:
         yield f"Lessons with no notebook here: {', '.join(missing)}."
-    yield _next_step(lessons)
+    if number := _next_lesson(in_order):
+        name = lessons[number].left()[0]
+        yield f"Next: {name}, in {lessons[number].copy_with(name).name}."
+    else:
+        yield "Every exercise in these notebooks is solved."
 
 
-def _next_step(lessons: dict[str, Lesson]) -> str:
-    """Finish a lesson that is begun, or else go on from the last one that is finished."""
-    begun = [number for number, lesson in lessons.items() if any(lesson.states.values())]
-    unfinished = [number for number, lesson in lessons.items() if lesson.left()]
-    if not unfinished:
-        return "Every exercise in these notebooks is solved."
-    number = min(unfinished, key=lambda n: (n not in begun, n < max(begun, default=""), n))
-    name = lessons[number].left()[0]
-    return f"Next: {name}, in {lessons[number].copy_with(name).name}."
+def _row(number: str, work: Work) -> str:
+    left, count = work.left(), len(work.states)
+    names = ", ".join(name + "*" * (work.states[name] == State.TRIED) for name in left)
+    to_do = (names or "nothing") if work.is_begun() else "not started"
+    return f"{number:<8}{f'{count - len(left)} of {count}':<10}{to_do}"
+
+
+def _next_lesson(lessons: dict[str, Work]) -> str | None:
+    """Finish a lesson that is begun, or else go on along the route from the last one finished."""
+    order = list(lessons)
+    begun = [number for number in order if lessons[number].is_begun()]
+    if unfinished := [number for number in begun if lessons[number].left()]:
+        return unfinished[0]
+    place = order.index(begun[-1]) if begun else 0
+    waiting = [number for number in order[place:] + order[:place] if number not in begun]
+    if not waiting:
+        return None
+    # The needs come from our own notebooks, since the student's may be too old to hold them.
+    ours = read_lessons(read_course(original()), original())
+    # Whoever has finished a lesson is taken to know what it needs, even with no exercise done.
+    known = {need for number in begun for need in read_before(number, ours)}
+    unread = read_before(waiting[0], ours) - known
+    first_needs = [number for number in order if number in unread and number in waiting]
+    return first_needs[0] if first_needs else waiting[0]
 
 
 def _read(path: Path) -> tuple[str, dict[str, State]]:

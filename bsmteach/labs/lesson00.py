@@ -92,7 +92,8 @@ _ROUTES = {
     ),
     "The market": (
         RED,
-        "14 the smile\nneeds 13, 15 real prices, 19 local σ\nneeds 18, 20 two noises\nneeds 16",
+        "14 the smile\nneeds 13, 15 real prices, 19 local σ\nneeds 18, "
+        "20 two noises\nneeds 13\nand 16",
     ),
 }
 
@@ -113,7 +114,7 @@ def routes() -> Lab:
             for x, (number, words) in enumerate(lessons):
                 ax.text(x, y, number, ha="center", va="center", size=12, bbox=ring)
                 ax.text(x, y - 0.3, words, ha="center", va="top", size=11)
-        ax.set(xlim=(-2, 7.7), ylim=(-4.1, 0.35))
+        ax.set(xlim=(-2, 7.7), ylim=(-4.3, 0.35))
         ax.set_axis_off()
 
     return Lab(

@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import io
+import re
 import shutil
 
 import nbformat
@@ -61,6 +62,56 @@ def test_solved_tried_and_blank_are_told_apart_and_nothing_is_written(tmp_path, 
     assert report() == text and {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def work_through(folder, finished, plan=None):
+    """Save a notebook for each lesson with one exercise, and no metadata, as in release 1.1.0."""
+    for path in LESSONS:
+        number = path.name[:2]
+        name = importlib.import_module(f"bsmteach.exercises.lesson{number}").__all__[0]
+        answer, verdict = ("x", "Correct.") if number in finished else ("...", "Not answered yet.")
+        cell = nbformat.v4.new_code_cell(
+            f"from bsmteach.exercises import lesson{number} as exercises\n"
+            f"exercises.{name}.check({answer})",
+            outputs=[nbformat.v4.new_output("stream", text=verdict)],
+        )
+        nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / f"{number}.ipynb")
+    if plan is not None:
+        (folder / "course.toml").write_text(plan)
+
+
+FIRST = "00 01 02 03 04 05 06 07"
+
+
+@pytest.mark.parametrize(
+    ("finished", "following"),
+    [
+        ("00 01", "02"),
+        (FIRST, "16"),  # the first of the routes
+        (f"{FIRST} 08 09 10 11 12 13", "18"),  # along the route, and not to the next number
+        ("00 01 02 03 16", "04"),  # 17 needs the rest of the first course
+        (f"{FIRST} 11 14 15", "08"),  # 19 needs 18, which needs the grids
+        ("08", "07"),  # whoever did 08 knows 06, but 09 needs 07 too
+        (f"{FIRST} 16 20", "17"),  # past the last route, to the first
+    ],
+)
+def test_the_next_lesson_follows_the_routes_and_the_needs(tmp_path, report, finished, following):
+    work_through(tmp_path, finished.split())
+    assert report().endswith(f"in {following}.ipynb.")
+
+
+def test_the_lessons_are_listed_by_the_routes_of_the_folders_own_course(tmp_path, report):
+    work_through(tmp_path, ["06"])
+    assert re.search(r"First course 00 .* 07 [^.]* Theory 16 .* methods 08 .* market 14", report())
+    work_through(tmp_path, ["06"], 'title = "Mine"\n[[route]]\nname = "A"\nlessons = ["06", "08"]')
+    assert "A 06 1 of 1 nothing 08 0 of 1 not started On no route 00 " in report()
+    assert report().endswith("in 08.ipynb.")
+
+
+@pytest.mark.parametrize("plan", ["", "title = ", "route = 3", "route = [3]"])
+def test_a_broken_course_file_is_named_and_the_usual_routes_serve(tmp_path, report, plan):
+    work_through(tmp_path, ["00"], plan)
+    assert "in 01.ipynb. Skipped course.toml" in report()
+
+
 def test_downloaded_copies_count_together(tmp_path, report):
     save(tmp_path / "08_explicit_scheme.ipynb", STEPS.format("..."), RATIO.format("..."))
     save(tmp_path / "08_explicit_scheme (1).ipynb", STEPS.format(900), RATIO.format("..."))
@@ -104,3 +155,10 @@ def test_it_is_called_the_same_way_inside_every_lesson(tmp_path, monkeypatch, ca
 def test_a_missing_folder_is_named(tmp_path):
     with pytest.raises(ValueError, match="nowhere.*not a folder"):
         exercises.progress(tmp_path / "nowhere")
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: f"lesson{path.name[:2]}")
+def test_each_exercise_offers_its_hints_by_its_own_name(path):
+    module = importlib.import_module(f"bsmteach.exercises.lesson{path.name[:2]}")
+    for name in module.__all__:
+        assert f"run exercises.{name}.hint() in" in getattr(module, name)._offer()

@@ -14,9 +14,10 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from PIL import Image
 
+from bsmteach._course import read_course, read_lessons
 from tools.site.build import ROOT, build
 from tools.site.downloads import WHEEL
-from tools.site.front import FEATURED, routes
+from tools.site.front import FEATURED
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -85,18 +86,33 @@ def test_the_front_page_has_a_live_lab_and_a_picture_for_each_lesson(site):
     assert page.select_one(".bd-links .caption").text == page.select_one("#routes h3").contents[0]
 
 
-def test_routes_come_from_the_readme_and_leave_no_lesson_out():
-    first, second, third = NOTEBOOKS[:3]
-    readme = (
-        "# It\n\n## Routes\n\nPick one.\n\n### Quick\n\nA short\nway.\n\n| | Lesson | Do |\n"
-        f"|---|---|---|\n| 01 | [Walks](notebooks/{second.name}) | Zoom |\n"
-        f"| 00 | [Bets](notebooks/{first.name}) | Add |\n"
-        f"\n### Empty\n\nSoon.\n\n## Limits\n\n| 02 | [No](notebooks/{third.name}) | No |\n"
-    )
-    opening, (quick, rest) = routes(readme, [first, second, third])
-    assert (opening, quick.name, quick.about) == ("Pick one.", "Quick", "A short\nway.")
-    assert list(quick.lessons.values()) == [("Walks", "Zoom"), ("Bets", "Add")]
-    assert rest.lessons == {third.name: ("Geometric Brownian motion", "")}
+def test_the_front_page_follows_the_course_and_gives_each_lessons_needs_and_hours(site):
+    course = read_course(ROOT / "notebooks")
+    lessons, page = read_lessons(course, ROOT / "notebooks"), read(site / "index.html")
+    assert page.title.text.endswith(course.title)
+    for route, section in zip(course.routes, page.select("#routes > section"), strict=True):
+        assert (section.h3.contents[0], section.p.text) == (route.name, route.about)
+        for number, card in zip(route.lessons, section.select(".lesson-cards a"), strict=True):
+            lesson = lessons[number]
+            assert card.strong.text == f"{number} {lesson.title}" and lesson.summary in card.text
+            assert f"{lesson.hours:g} hours" in card.text and lesson.needs_in_words() in card.text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('["00"]', "[]", "00_first.ipynb is on no route"),
+        ('["00"]', '["00", "01"]', "lists lesson 01, but"),
+        ('["00"]', "[0]", "names in quotes"),
+        ("title", "name", "lacks the key 'title'"),
+        ("[[route]]", "[[route]", "cannot be read as a course"),
+    ],
+)
+def test_a_fault_in_the_course_file_is_named(tmp_path, capsys, old, new, message):
+    plan = small_course(tmp_path) / "notebooks/course.toml"
+    plan.write_text(plan.read_text().replace(old, new))
+    assert build(tmp_path, tmp_path / "site") != 0
+    assert message in capsys.readouterr().err
 
 
 def test_the_front_page_leads_to_every_notebook_and_manual_page(site):
@@ -136,6 +152,9 @@ def small_course(root, *cells):
         (root / name).mkdir()
     for name in ("teaching", "instructors"):  # the front page leads to these
         (root / f"docs/{name}.md").write_text(f"# {name}")
+    (root / "notebooks/course.toml").write_text(
+        'title = "Small"\n[[route]]\nname = "All"\nlessons = ["00"]'
+    )
     (root / "instructor/answers.py").write_text(SECRET)
     (root / "instructor/set.md").write_text(f"# {SECRET}")
     (root / "docs/install.md").write_text(

@@ -20,7 +20,7 @@ import bsmteach
 
 from .downloads import add_instructions, build_wheel
 from .frames import CACHE, LabError, draw_lessons, lessons_with_labs
-from .front import PICTURES, write_front_page
+from .front import PICTURES, course_in, write_front_page
 from .markup import LABS
 
 HERE = Path(__file__).resolve().parent
@@ -39,8 +39,9 @@ def build(
     """
     lessons = [path for path in lessons_with_labs(root) if only is None or path.name[:2] in only]
     try:
+        course, _ = course_in(root / "notebooks")
         found = draw_lessons(lessons, root / CACHE, few, jobs)
-    except LabError as error:
+    except (LabError, ValueError) as error:
         print(error, file=sys.stderr)
         return 1
     drawn = {path.name: labs for path, labs in found.items()}
@@ -53,6 +54,7 @@ def build(
         command = [sys.executable, "-m", "sphinx", "--fail-on-warning", "--quiet"]
         command += ["-c", str(HERE), "-d", str(Path(scratch, "doctrees"))]
         command += ["-D", f"checkout={root}", "-D", f"drawn={listing}"]
+        command += ["-D", f"html_title={course.title}"]
         status = subprocess.call([*command, str(source), str(html)], cwd=ROOT)
         if status := status or build_wheel(ROOT, html):
             return status

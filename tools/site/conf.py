@@ -9,7 +9,6 @@ REPOSITORY = repository()  # with it, every notebook gets a Binder button
 
 project = "bsmteach"
 release = installed_version(project)
-html_title = "The Black-Scholes model"
 extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",

@@ -1,10 +1,8 @@
-"""The front page and the side bar. The routes through the lessons are read from the README."""
+"""The front page and the side bar. The routes through the lessons come from course.toml."""
 
 import base64
-import re
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 from string import Template
@@ -14,6 +12,8 @@ import nbformat
 import numpy as np
 from PIL import Image
 
+from bsmteach._course import PLAN, Course, Lesson, read_course, read_lessons
+
 from .downloads import WHEEL, hosts, instructions
 from .frames import Drawn, described
 from .markup import lab_opening
@@ -21,74 +21,56 @@ from .markup import lab_opening
 HERE = Path(__file__).resolve().parent
 PICTURES = "_pictures"
 FEATURED = "02", "lognormal"  # the lesson and the lab that featured.md introduces
-ROW = re.compile(r"(?m)^\|.*?\[(.+?)\]\(notebooks/(\d\d_[^)#]+\.ipynb)\)[^|]*\|([^|\n]*)")
-SECTIONS = {
-    "Alongside": ["run.md", "notebooks/glossary.ipynb"],
-    "Homework": ["notebooks/homework/*.ipynb"],
-    "Manual": ["README.md", "docs/*.md"],
-    "Reference": ["api/index.md"],
-}
 
 
-@dataclass
-class Route:
-    name: str
-    about: str  # Markdown
-    lessons: dict[str, tuple[str, str]]  # the title and what one does, by the notebook's name
-
-
-def routes(readme: str, lessons: list[Path]) -> tuple[str, list[Route]]:
-    """Return the words that open the README's routes, and the routes. No lesson is left out."""
-    section = re.search(r"(?ms)^## Routes\n(.*?)(?=^## |\Z)", readme)
-    opening, *parts = re.split(r"(?m)^### ", section[1] if section else "")
-    found = []
-    for part in parts:
-        name, _, body = part.partition("\n")
-        rows = {file: (title, task.strip()) for title, file, task in ROW.findall(body)}
-        about = re.sub(r"(?m)^\|.*\n?", "", body).strip()
-        found.append(Route(name.strip(), about, rows))
-    placed = {file for route in found for file in route.lessons}
-    others = {path.name: (_title(path), "") for path in lessons if path.name not in placed}
-    found.append(Route("More lessons" if placed else "Lessons", "", others))
-    return opening.strip(), [route for route in found if route.lessons]
+def course_in(notebooks: Path) -> tuple[Course, dict[str, Lesson]]:
+    """Return the course and its lessons. One that is on no route could not be reached."""
+    course = read_course(notebooks)
+    lessons = read_lessons(course, notebooks)
+    listed = {lesson.path for lesson in lessons.values()}
+    if others := sorted(set(notebooks.glob("[0-9]*.ipynb")) - listed):
+        raise ValueError(f"{others[0].name} is on no route: add it to {PLAN}, or move it away.")
+    return course, lessons
 
 
 def write_front_page(source: Path, drawn: Mapping[str, Drawn]) -> None:
     """Write index.md and run.md, and put their pictures beside them."""
-    lessons = sorted(source.glob("notebooks/[0-9][0-9]_*.ipynb"))
-    readme = source / "README.md"
-    opening, found = routes(readme.read_text(encoding="utf-8") if readme.exists() else "", lessons)
+    course, lessons = course_in(source / "notebooks")
+    paths = [lesson.path for lesson in lessons.values()]
     (pictures := source / PICTURES).mkdir()
-    cards = [opening]
-    for route in found:
-        items = "".join(
-            _card(source / "notebooks" / file, *words, drawn.get(file, []), pictures)
-            for file, words in route.lessons.items()
-        )
+    cards = []
+    for route in course.routes:
+        items = "".join(_card(lessons[number], drawn, pictures) for number in route.lessons)
         cards += [f"### {route.name}", route.about, f'<ul class="lesson-cards">{items}</ul>']
-    first = f"notebooks/{lessons[0].name}"
+    first = f"notebooks/{paths[0].name}"
     fields = {
         "first": first,
-        "lab": _featured(lessons, drawn, pictures),
+        "lab": _featured(paths, drawn, pictures),
         "routes": "\n\n".join(cards),
         "hosts": _hosts(first),
         "wheel_name": WHEEL,
         "wheel": f'<a href="{WHEEL}" download>{WHEEL}</a>',
     }
     fields["instructions"] = instructions(fields["wheel"])
-    for name, ending in [("run.md", ""), ("index.md", _side_bar(source, found))]:
+    for name, ending in [("run.md", ""), ("index.md", _side_bar(source, course, lessons))]:
         text = Template((HERE / name).read_text(encoding="utf-8")).substitute(fields)
         (source / name).write_text(text + ending, encoding="utf-8")
 
 
-def _side_bar(source: Path, found: list[Route]) -> str:
+def _side_bar(source: Path, course: Course, lessons: Mapping[str, Lesson]) -> str:
     groups: dict[str, list[str]] = {}
-    for route in found:  # a page can follow only one other, so it is listed in its first route
+    for route in course.routes:  # a page can follow only one other, so its first route lists it
         listed = [page for pages in groups.values() for page in pages]
-        pages = [f"notebooks/{file}" for file in route.lessons]
+        pages = [f"notebooks/{lessons[number].path.name}" for number in route.lessons]
         groups[route.name] = [page for page in pages if page not in listed]
     (source / "run.md").touch()
-    for caption, patterns in SECTIONS.items():
+    sections = {
+        "Alongside": ["run.md", "notebooks/glossary.ipynb"],
+        "Homework": [f"notebooks/homework/{name}_*.ipynb" for name in course.homework],
+        "Manual": ["README.md", "docs/*.md"],
+        "Reference": ["api/index.md"],
+    }
+    for caption, patterns in sections.items():
         paths = [path for pattern in patterns for path in sorted(source.glob(pattern))]
         pages = [path.relative_to(source).as_posix() for path in paths]
         groups[caption] = ["About <README>" if page == "README.md" else page for page in pages]
@@ -99,17 +81,21 @@ def _side_bar(source: Path, found: list[Route]) -> str:
     )
 
 
-def _card(lesson: Path, title: str, task: str, labs: Drawn, pictures: Path) -> str:
+def _card(lesson: Lesson, drawn: Mapping[str, Drawn], pictures: Path) -> str:
     """Return a lesson's card, with the best panel of its labs, or else its first still."""
-    name = ""
-    if panels := [panel for _, folder in labs for panel in sorted(folder.glob("panel*"))]:
-        shutil.copy(max(panels, key=_interest), pictures / (name := f"{lesson.stem}.webp"))
-    elif stills := [still for cell in _cells(lesson) for still in _stills(cell)]:
-        (pictures / (name := f"{lesson.stem}.png")).write_bytes(stills[0])
+    path, name = lesson.path, ""
+    folders = [folder for _, folder in drawn.get(path.name, [])]
+    if panels := [panel for folder in folders for panel in sorted(folder.glob("panel*"))]:
+        shutil.copy(max(panels, key=_interest), pictures / (name := f"{path.stem}.webp"))
+    elif stills := [still for cell in _cells(path) for still in _stills(cell)]:
+        (pictures / (name := f"{path.stem}.png")).write_bytes(stills[0])
     picture = f'<img src="{PICTURES}/{name}" alt="">' if name else ""
+    hours = f"About {lesson.hours:g} hours." if lesson.hours else ""
+    needs = f" Needs {lesson.needs_in_words()}." if lesson.needs else ""
     return (
-        f'<li><a href="notebooks/{lesson.stem}.html">{picture}<span>'
-        f"<strong><b>{lesson.name[:2]}</b> {escape(title)}</strong> {escape(task)}</span></a></li>"
+        f'<li><a href="notebooks/{path.stem}.html">{picture}<span>'
+        f"<strong><b>{lesson.number}</b> {escape(lesson.title)}</strong> {escape(lesson.summary)}"
+        f"<small>{hours}{escape(needs)}</small></span></a></li>"
     )
 
 
@@ -148,12 +134,7 @@ def _hosts(first: str) -> str:
 
 
 def _cells(lesson: Path) -> list[Any]:
-    return nbformat.read(lesson, as_version=4).cells if lesson.exists() else []
-
-
-def _title(lesson: Path) -> str:
-    heading = re.search(r"(?m)^# (?:\d\d )?(.+)", "\n".join(c.source for c in _cells(lesson)))
-    return heading[1] if heading else lesson.stem
+    return nbformat.read(lesson, as_version=4).cells
 
 
 def _stills(cell: Any) -> list[bytes]:
