@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.interpolate import CubicSpline
-from scipy.sparse.linalg import splu
 
 from . import _inputs
 from ._inputs import Array
 from ._inputs.tuples import Pair, no_arithmetic
+from .fd._tridiagonal import thomas
 
 __all__ = ["Solution", "matrices", "price", "solve"]
 
@@ -26,9 +26,29 @@ _MOST_WORK = 10**9  # elements times steps
 
 
 def matrices(x: ArrayLike, *, lumped: bool = False) -> tuple[Any, Any]:
-    """Return the sparse mass and stiffness matrices of the hat functions on the nodes x.
+    """Return the mass and stiffness matrices of the hat functions on the nodes x.
 
-    Both include the two end nodes. Lumping moves each row's mass onto the diagonal.
+    Parameters
+    ----------
+    x : array
+        Two or more nodes, in increasing order.
+    lumped : bool, default False
+        Whether to move each row's mass onto the diagonal.
+
+    Returns
+    -------
+    mass, stiffness : scipy.sparse.csr_array
+        The integrals of the products of two hats, and of their slopes. Each has a row and a
+        column for every node, the two ends included.
+
+    Examples
+    --------
+    >>> from bsmteach import fem
+    >>> mass, stiffness = fem.matrices([0, 1, 2])
+    >>> (6 * mass).toarray().round(2).tolist()
+    [[2.0, 1.0, 0.0], [1.0, 4.0, 1.0], [0.0, 1.0, 2.0]]
+    >>> stiffness.toarray().tolist()
+    [[1.0, -1.0, 0.0], [-1.0, 2.0, -1.0], [0.0, -1.0, 1.0]]
     """
     x = _inputs.numbers("x", x)
     if x.ndim != 1 or x.size < 2 or (np.diff(x) <= 0).any():
@@ -58,34 +78,54 @@ def _march(x: Array, tau_max: float, steps: int, lumped: bool) -> Array:
     M, A = matrices(x, lumped=lumped)
     dtau = tau_max / steps
     left, right = M + dtau / 2 * A, M - dtau / 2 * A
-    inner, coupling = splu(left[1:-1, 1:-1].tocsc(), permc_spec="NATURAL"), left[1, 0]
+    solve_inner = thomas(left.diagonal(-1)[1:-1], left.diagonal()[1:-1])  # the ends are known
+    coupling = left[1, 0]  # of the first inner node to the end beside it
+
+    # For each step: the matrix that multiplies the old row, and the τ of the new row.
     start = min(steps, 2)
-    plan = [(M, n / 2 * dtau) for n in range(1, 2 * start + 1)]
-    plan += [(right, n * dtau) for n in range(start + 1, steps + 1)]
+    rannacher = [(M, n / 2 * dtau) for n in range(1, 2 * start + 1)]
+    crank_nicolson = [(right, n * dtau) for n in range(start + 1, steps + 1)]
 
     u = np.maximum(-np.expm1(x), 0.0)
-    for matrix, tau in plan:
+    for matrix, tau in rannacher + crank_nicolson:
         known = (matrix @ u)[1:-1]
         u[0] = -np.expm1(x[0] + tau)  # sure to be exercised; at the other end u stays 0
         known[0] -= coupling * u[0]
-        u[1:-1] = inner.solve(known)
+        u[1:-1] = solve_inner(known)
     return u
 
 
-def _graded_mesh(spread: float, elements: int, grading: float) -> Array:
-    """Return nodes that crowd round the strike, x = 0. `spread` is σ√T."""
+def _graded_mesh(total_volatility: float, elements: int, grading: float) -> Array:
+    """Return nodes that crowd round the strike, x = 0."""
     xi = np.arange(-elements // 2, elements // 2 + 1) / (elements // 2)
     shape = np.sinh(grading * xi) / np.sinh(grading) if grading > 1e-8 else xi
-    return _HALF_WIDTH * spread * shape
+    return _HALF_WIDTH * total_volatility * shape
 
 
 @no_arithmetic
 class Solution(NamedTuple):
-    """Today's values at the nodes. Between nodes, the solution is linear in x."""
+    """Today's values at the nodes, from `solve`. Between nodes, the solution is linear in x.
 
-    x: Array  #: the mesh, with the strike at x = 0
-    S: Array  #: the stock price that each node stands for today
-    f: Array  #: the option's price there
+    Attributes
+    ----------
+    x : ndarray
+        The mesh, with the strike at x = 0.
+    S : ndarray
+        The stock price that each node stands for today, in the currency of K.
+    f : ndarray
+        The option's price there, in the same currency.
+
+    Examples
+    --------
+    >>> from bsmteach import fem
+    >>> x, S, f = fem.solve(100, 1, 0.05, 0.2, elements=4, grading=0)
+    >>> x.round(2).tolist()
+    [-1.2, -0.6, 0.0, 0.6, 1.2]
+    """
+
+    x: Array
+    S: Array
+    f: Array
 
 
 def solve(
@@ -103,10 +143,45 @@ def solve(
 ) -> Solution:
     """Return today's price at every node of a mesh on −6σ√T ≤ x ≤ 6σ√T.
 
-    The nodes are x = 6σ√T sinh(grading ξ)/sinh(grading) for equally spaced ξ in [−1, 1], so
-    `grading=0` is the uniform mesh. `elements` is even, which puts the strike on a node. The
-    `steps` are Crank-Nicolson's, but each of the first two is taken as two implicit half-steps.
+    The nodes are x = 6σ√T sinh(grading ξ)/sinh(grading), for equally spaced ξ in [−1, 1]. The
+    steps are Crank-Nicolson's, but each of the first two is taken as two implicit half-steps.
     The put is solved for, since it is bounded, and parity gives the call.
+
+    Parameters
+    ----------
+    K : float
+        The strike, in the same currency as the stock.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float
+        The volatility per year: 0.2 for 20%.
+    q : float, default 0
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"}, default "call"
+        The right to buy at the strike, or the right to sell.
+    elements : int, default 1000
+        The number of elements. It must be even, which puts the strike on a node.
+    steps : int, default 200
+        The number of steps in time.
+    grading : float, default 3
+        How closely the nodes crowd round the strike, from 0 (a uniform mesh) to 10.
+    lumped : bool, default False
+        Whether to move each row's mass onto the diagonal.
+
+    Returns
+    -------
+    Solution
+        The nodes `x`, their stock prices `S`, and the option's prices `f`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bsmteach import fem
+    >>> call = fem.solve(100, 1, 0.05, 0.2)
+    >>> np.interp([90, 100, 110], call.S, call.f).round(2).tolist()
+    [5.09, 10.45, 17.66]
     """
     sign = _inputs.sign(kind)
     K, T, r, sigma, q = _inputs.scalars(K=K, T=T, r=r, sigma=sigma, q=q)
@@ -116,9 +191,9 @@ def solve(
             f"K is {K:g}, T is {T:g} and sigma is {sigma:g}, which leaves no mesh: "
             "give positive values, or use fem.price for the limit."
         )
-    spread = _inputs.spread(T, sigma, "the mesh")
+    total_volatility = _inputs.total_volatility(T, sigma, "the mesh")
 
-    x, tau = _graded_mesh(spread, elements, grading), spread**2 / 2
+    x, tau = _graded_mesh(total_volatility, elements, grading), total_volatility**2 / 2
     u = _march(x, tau, steps, lumped)
     with np.errstate(all="ignore"):
         if sign > 0:
@@ -143,22 +218,58 @@ def price(
 ) -> float:
     """Return the price of a European call or put by linear finite elements.
 
-    The options are those of `solve`. A cubic spline through the nodes gives the value at S, so
-    that the error depends little on where S falls in its element.
+    The mesh and the steps are those of `solve`. A cubic spline through the nodes gives the value
+    at S, so that the error depends little on where S falls in its element.
+
+    Parameters
+    ----------
+    S : float
+        The stock's price today, in any currency.
+    K : float
+        The strike, in the same currency as the stock.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float
+        The volatility per year: 0.2 for 20%.
+    q : float, default 0
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"}, default "call"
+        The right to buy at the strike, or the right to sell.
+    elements : int, default 1000
+        The number of elements. It must be even, which puts the strike on a node.
+    steps : int, default 200
+        The number of steps in time.
+    grading : float, default 3
+        How closely the nodes crowd round the strike, from 0 (a uniform mesh) to 10.
+    lumped : bool, default False
+        Whether to move each row's mass onto the diagonal.
+
+    Returns
+    -------
+    float
+        The price today, in the currency of S. Where S, K, T or sigma is zero, it is the limit.
+
+    Examples
+    --------
+    >>> from bsmteach import fem
+    >>> round(fem.price(100, 100, 1, 0.05, 0.2), 3)
+    10.451
     """
     sign = _inputs.sign(kind)
     S, K, T, r, sigma, q = _inputs.scalars(S=S, K=K, T=T, r=r, sigma=sigma, q=q)
     elements, steps, grading, lumped = _checked(elements, steps, grading, lumped)
     if _inputs.is_certain(S, K, T, sigma):
         return _inputs.certain_price(S, K, T, r, q, sign, False)
-    spread = _inputs.spread(T, sigma, "the mesh")
+    total_volatility = _inputs.total_volatility(T, sigma, "the mesh")
 
-    x, tau = _graded_mesh(spread, elements, grading), spread**2 / 2
+    x, tau = _graded_mesh(total_volatility, elements, grading), total_volatility**2 / 2
     u = _march(x, tau, steps, lumped)
     with np.errstate(all="ignore"):
         stock, cash = S * np.exp(-q * T), K * np.exp(-r * T)
         here = np.log(S) - np.log(K) + (r - q) * T - tau
-        # Beyond the mesh exercise is a settled question, and the put is worth its lower bound.
+        # Beyond the mesh the put is so far from the money that it is worth its lower bound.
         put = cash * CubicSpline(x, u)(here) if x[0] < here < x[-1] else 0.0
         put = np.clip(put, np.maximum(cash - stock, 0.0), cash)
         return _inputs.result(put - (cash - stock) if sign > 0 else put)

@@ -25,6 +25,7 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from .._inputs import Array
+from .._inputs.tuples import no_arithmetic
 from . import _american, _european, _grid, _payoff, _schemes, _settings
 from ._payoff import _terms
 
@@ -41,12 +42,36 @@ def solve_heat(
     rannacher: int = 0,
     allow_unstable: bool = False,
 ) -> Array:
-    """Step u_τ = u_xx from the row `u0`, and return the table of shape (M + 1, len(u0)).
+    """Step u_τ = u_xx from the row `u0`, and return every row.
 
-    `left` and `right` hold the boundary values of rows 1 to M, and `delta` is Δτ/Δx². The scheme
-    is "explicit", "implicit" or "crank-nicolson", whose first `rannacher` steps are each taken as
-    two implicit half steps. The explicit scheme with delta > ½ is refused, unless
-    `allow_unstable` is true: then the table holds whatever the scheme gives, even inf and NaN.
+    Parameters
+    ----------
+    u0 : array
+        The first row: u at three or more evenly spaced nodes.
+    left, right : array
+        The values at the two ends of rows 1 to M. Their length sets the number of steps, M.
+    delta : float
+        The mesh ratio δ = Δτ/Δx².
+    scheme : {"explicit", "implicit", "crank-nicolson"}, default "crank-nicolson"
+        How to step in time.
+    rannacher : int, default 0
+        How many of Crank-Nicolson's first steps are each taken as two implicit half steps.
+    allow_unstable : bool, default False
+        The explicit scheme with δ > ½ is refused, unless this is true. Then you get whatever the
+        scheme gives, even inf and NaN.
+
+    Returns
+    -------
+    ndarray
+        The table of shape (M + 1, len(u0)), whose row n holds u after n steps.
+
+    Examples
+    --------
+    With δ = ¼, a node keeps half of its heat and gives a quarter to each neighbour.
+
+    >>> from bsmteach import fd
+    >>> fd.solve_heat([0, 0, 8, 0, 0], [0, 0], [0, 0], 0.25, scheme="explicit").tolist()
+    [[0.0, 0.0, 8.0, 0.0, 0.0], [0.0, 2.0, 4.0, 2.0, 0.0], [0.0, 2.0, 3.0, 2.0, 0.0]]
     """
     method = _settings.method(scheme, rannacher, allow_unstable, american=False)
     u0, left, right = map(_inputs.numbers, ("u0", "left", "right"), (u0, left, right))
@@ -80,11 +105,50 @@ def price(
 ) -> float:
     """Return the price of a European or American call or put, by finite differences.
 
-    `scheme` is "explicit", "implicit" or "crank-nicolson" (the European default), or for American
-    options "bdf2" (their default). The grid has `intervals` in ln S and `steps` in time; each is
-    chosen to suit the contract if left out. With `richardson`, a second grid with a quarter of
-    the error is solved too, and the two prices are extrapolated. `rannacher` and `allow_unstable`
-    are as in `solve_heat`. Where S, K, T or sigma is zero, the price is the limit.
+    Parameters
+    ----------
+    S : float
+        The stock's price today, in any currency.
+    K : float
+        The strike, in the same currency as the stock.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float
+        The volatility per year: 0.2 for 20%.
+    q : float, default 0
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"}, default "call"
+        The right to buy at the strike, or the right to sell.
+    exercise : {"european", "american"}, default "european"
+        Whether the holder may exercise only at expiry, or at any time.
+    scheme : {"explicit", "implicit", "crank-nicolson", "bdf2"}, optional
+        How to step in time. The European default is "crank-nicolson". "bdf2" is for American
+        options only, and is their default.
+    intervals, steps : int, optional
+        The number of intervals in ln S, and of steps in time. Each is chosen to suit the contract
+        if it is left out.
+    rannacher : int, default 2
+        How many of Crank-Nicolson's first steps are each taken as two implicit half steps.
+    richardson : bool, default True
+        Whether to solve a second grid with a quarter of the error, and extrapolate from the two.
+    allow_unstable : bool, default False
+        The explicit scheme with δ > ½ is refused, unless this is true. Then you get whatever the
+        scheme gives, even inf and NaN.
+
+    Returns
+    -------
+    float
+        The price today, in the currency of S. Where S, K, T or sigma is zero, it is the limit.
+
+    Examples
+    --------
+    >>> from bsmteach import fd
+    >>> round(fd.price(100, 100, 1, 0.05, 0.2), 4)
+    10.4506
+    >>> round(fd.price(100, 100, 1, 0.05, 0.2, kind="put", exercise="american"), 3)
+    6.09
     """
     sign, american = _inputs.sign(kind), _inputs.is_american(exercise)
     S, K, T, r, sigma, q = _inputs.scalars(S=S, K=K, T=T, r=r, sigma=sigma, q=q)
@@ -93,13 +157,13 @@ def price(
     method = _settings.method(scheme, rannacher, allow_unstable, american)
     N, M = _settings.sizes(intervals, steps, least_intervals=8)
     richardson = _inputs.flag("richardson", richardson)
-    least = _inputs.certain_price(S, K, T, r, q, sign, american)  # chance can only add to this
+    least = _inputs.certain_price(S, K, T, r, q, sign, american)  # volatility only adds to this
     if S == 0 or option.is_certain:
         return least
     _settings.check_scale(option)
 
     with np.errstate(all="ignore"):
-        if american and _american.last_boundary(_american.as_put(option)) != 0:
+        if american and _american.may_be_exercised_early(option):
             f = _american.price(S, option, method, N, M, richardson)
         else:  # early exercise is not allowed, or never pays
             method = method._replace(scheme="crank-nicolson") if scheme == "bdf2" else method
@@ -125,13 +189,49 @@ def price_payoff(
 ) -> float:
     """Return the price of a contract that pays `payoff(S)` when it is exercised.
 
-    `sigma` is a number, or a function sigma(S, t) with t counted from today. Both functions are
-    given an array S, or one number at a time if they cannot take an array. Touching `lower` or
-    `upper` ends the contract and pays `rebate` at once. `dividends` holds (time, cash) pairs: at
-    each time from 0 to T, in years, the stock falls by the cash, but not below zero.
+    Parameters
+    ----------
+    payoff : callable
+        payoff(S) is the cash paid on exercise. It is given an array of stock prices, or one at a
+        time if it cannot take an array.
+    S : float
+        The stock's price today, in any currency.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float or callable
+        The volatility per year (0.2 for 20%), or a function sigma(S, t) that returns it. S is
+        given as it is to `payoff`, and t is in years from today.
+    q : float, default 0
+        The dividend yield per year, continuously compounded.
+    exercise : {"european", "american"}, default "european"
+        Whether the holder may exercise only at expiry, or at any time.
+    lower, upper : float, optional
+        Barriers, as stock prices. Touching either one ends the contract.
+    rebate : float, default 0
+        The cash paid at the moment that a barrier is touched.
+    dividends : iterable of (time, cash), optional
+        At each time from 0 to T, in years, the stock falls by the cash, but not below zero.
+    intervals, steps : int, optional
+        The size of a grid in S and in time. If you give either, the price is extrapolated from
+        that grid and one twice as fine, whatever their error. If you do not, the grid is refined
+        until the price settles.
 
-    The grid is refined until the price settles. If you give `intervals` or `steps`, the price is
-    extrapolated from that grid and one twice as fine, whatever their error.
+    Returns
+    -------
+    float
+        The price today, in the currency of the payoff.
+
+    Examples
+    --------
+    A digital call that pays 1, and then a call that is knocked out at 130:
+
+    >>> from bsmteach import fd
+    >>> round(fd.price_payoff(lambda S: S > 100, 100, 1, 0.05, 0.2), 4)
+    0.5323
+    >>> round(fd.price_payoff(lambda S: max(S - 100, 0), 100, 1, 0.05, 0.2, upper=130), 3)
+    3.333
     """
     terms = _terms.checked(payoff, S, T, r, sigma, q, exercise, lower, upper, rebate, dividends)
     N, M = _settings.sizes(intervals, steps, least_intervals=8)
@@ -149,14 +249,35 @@ class _Table(NamedTuple):
     boundary: Array | None
 
 
+@no_arithmetic
 class Surface(_Table):
-    """Prices on a grid: f[m, i] is the price at time t[m] and stock price S[i].
+    """Prices on a grid, from `surface`: f[m, i] is the price at time t[m] and stock price S[i].
 
-    S rises, evenly spaced in ln S. t rises from 0 (today) to T, so f[0] holds today's prices and
-    f[-1] the payoff. `hedge_ratio` and `gamma` are the Greeks Δ and Γ, and `mesh_ratio` is δ.
+    Attributes
+    ----------
+    S : ndarray
+        The stock prices, rising and evenly spaced in ln S.
+    t : ndarray
+        The times in years, rising from 0 (today) to T.
+    f : ndarray
+        The option's prices, in the currency of S. f[0] holds today's, and f[-1] the payoff.
+    mesh_ratio : float
+        The δ = Δτ/Δx² that was used. In the tuple, this field is named `delta`.
+    boundary : ndarray or None
+        For American options only. At each t, the highest S where a put is exercised (0 if there
+        is none), or the lowest where a call is (inf if there is none).
+    hedge_ratio, gamma : ndarray
+        The Greeks Δ, in shares, and Γ, in shares per unit of S. Each is shaped like f.
 
-    `boundary` is for American options only. At each t, it is the highest S where a put is
-    exercised (0 if there is none), or the lowest where a call is (inf if there is none).
+    Examples
+    --------
+    >>> from bsmteach import fd
+    >>> call = fd.surface(100, 1, 0.05, 0.2, S_min=50, S_max=200, intervals=400)
+    >>> today, middle = 0, 200
+    >>> round(float(call.S[middle]), 2), round(float(call.f[today, middle]), 2)
+    (100.0, 10.45)
+    >>> round(float(call.hedge_ratio[today, middle]), 3), round(float(call.gamma[today, middle]), 3)
+    (0.637, 0.019)
     """
 
     __slots__ = ()
@@ -209,10 +330,54 @@ def surface(
     rannacher: int = 2,
     allow_unstable: bool = False,
 ) -> Surface:
-    """Return f(S, t) from one grid, for S from `S_min` (K/20) to `S_max` (5K) and t from 0 to T.
+    """Return the price f(S, t) at every node of one grid.
 
-    The other arguments are those of `price`. With frame="alpha-beta", a European option is solved
-    by lesson 06's transform on exactly these nodes, and you get what that gives, however poor.
+    Parameters
+    ----------
+    K : float
+        The strike, in the same currency as the stock.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float
+        The volatility per year: 0.2 for 20%.
+    q : float, default 0
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"}, default "call"
+        The right to buy at the strike, or the right to sell.
+    exercise : {"european", "american"}, default "european"
+        Whether the holder may exercise only at expiry, or at any time.
+    scheme : {"explicit", "implicit", "crank-nicolson", "bdf2"}, optional
+        How to step in time. The European default is "crank-nicolson". "bdf2" is for American
+        options only, and is their default.
+    S_min, S_max : float, optional
+        The lowest and highest stock prices. The defaults are K/20 and 5K.
+    intervals, steps : int, optional
+        The number of intervals in ln S, and of steps in time. Each is chosen to suit the contract
+        if it is left out.
+    frame : {"drifting", "alpha-beta"}, default "drifting"
+        With "alpha-beta", a European option is solved by lesson 06's transform on exactly these
+        nodes, and you get what that gives, however poor.
+    rannacher : int, default 2
+        How many of Crank-Nicolson's first steps are each taken as two implicit half steps.
+    allow_unstable : bool, default False
+        The explicit scheme with δ > ½ is refused, unless this is true. Then you get whatever the
+        scheme gives, even inf and NaN.
+
+    Returns
+    -------
+    Surface
+        The stock prices `S`, the times `t` from 0 to T, the prices `f`, and more.
+
+    Examples
+    --------
+    Today this put is exercised if the stock is below about 81.
+
+    >>> from bsmteach import fd
+    >>> put = fd.surface(100, 1, 0.05, 0.2, kind="put", exercise="american")
+    >>> round(float(put.boundary[0]))
+    81
     """
     sign, american = _inputs.sign(kind), _inputs.is_american(exercise)
     K, T, r, sigma, q = _inputs.scalars(K=K, T=T, r=r, sigma=sigma, q=q)
@@ -220,8 +385,8 @@ def surface(
     scheme = _settings.scheme_or_default(scheme, american)
     method = _settings.method(scheme, rannacher, allow_unstable, american)
     N, M = _settings.sizes(intervals, steps, least_intervals=2)
-    raw = _inputs.one_of("frame", frame, ("drifting", "alpha-beta")) == "alpha-beta"
-    if raw and american:
+    alpha_beta = _inputs.one_of("frame", frame, ("drifting", "alpha-beta")) == "alpha-beta"
+    if alpha_beta and american:
         raise ValueError("frame is 'alpha-beta', which is for European options: leave frame out.")
     S_min, S_max = _settings.stock_range(S_min, S_max, K)
     _settings.check_scale(option)
@@ -236,13 +401,14 @@ def surface(
             boundary = _american.certain_boundary(option, M) if american else None
         elif american:
             to_expiry, f, boundary = _american.surface(S, option, method, M)
-        elif raw:
+        elif alpha_beta:
             to_expiry, f = _european.alpha_beta_surface(S, option, method, M)
         else:
             to_expiry, f = _european.drifting_surface(S, option, method, M)
     if not method.may_fail:
         floor = np.maximum(sign * (S - K), 0.0) if american else 0.0  # against rounding
-        f = _inputs.result(f if raw else np.maximum(f, floor))
+        f = _inputs.result(f if alpha_beta else np.maximum(f, floor))
     mesh_ratio = option.mesh_ratio(width / N, float(to_expiry[-1] - to_expiry[-2]))
-    t = T - to_expiry[::-1]
-    return Surface(S, t, f[::-1], mesh_ratio, None if boundary is None else boundary[::-1])
+    # The rows were found from expiry backward, and are returned from today forward.
+    t, f = T - to_expiry[::-1], f[::-1]
+    return Surface(S, t, f, mesh_ratio, None if boundary is None else boundary[::-1])

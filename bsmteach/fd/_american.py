@@ -11,12 +11,12 @@ from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg.lapack import dgtsv
 from scipy.special import exprel
 
 from .._inputs import Array
 from . import _european, _grid, _schemes, _settings
 from ._settings import Contract, Method
+from ._tridiagonal import thomas
 
 _SETTLED = 3e-6  # two estimates that agree to this share of the strike are accepted
 
@@ -49,11 +49,11 @@ class _Equation:
 
     def __init__(self, put: Contract, x: Array, dx: float, speed: float) -> None:
         self.put, self.x, self.dx, self.speed = put, x, dx, speed
-        # These weights tend to central differences, but stay positive on any grid, and on a
-        # still one are exact for S.
-        tilt = 2 * (put.r - put.q - speed) / put.sigma**2 * dx
+        # Exponential fitting: these weights tend to central differences, but stay positive on any
+        # grid, and on a still one are exact for S. exprel(z) is (exp(z) - 1) / z.
+        peclet = 2 * (put.r - put.q - speed) / put.sigma**2 * dx  # growth against diffusion
         scale = put.sigma**2 / 2 / (dx * np.expm1(dx))
-        self.down, self.up = scale * np.exp(dx) / exprel(tilt), scale / exprel(-tilt)
+        self.down, self.up = scale * np.exp(dx) / exprel(peclet), scale / exprel(-peclet)
         self.weights = np.array([self.down, -(self.down + self.up + put.r), self.up])
         self.still_payoff = _grid.put_payoff(x)
 
@@ -82,39 +82,55 @@ class _Equation:
         """Solve (1 − dt L) u = known, with u kept above the payoff."""
         payoff = self.payoff(time)
         known = self.with_ends(known, payoff, time)
-        lower, upper = dt * self.down, dt * self.up
+        down, up = dt * self.down, dt * self.up
         middle = 1 + dt * (self.down + self.up + self.put.r)
-        bands = np.empty((3, len(known)))
-        bands[0], bands[1], bands[2] = -lower, middle, -upper
-        bands[:, 0] = bands[:, -1] = 0.0, 1.0, 0.0
-        u = dgtsv(bands[0, 1:], bands[1], bands[2, :-1], known, True, True, True, True)[3]
-        # Raising one node raises its neighbours by a fixed ratio per node, on each side.
-        pivot = (middle + math.sqrt(middle**2 - 4 * lower * upper)) / 2
-        raised = _raise_to(payoff, u, lower / pivot)
+
+        # First take the European step. Its first and last equations only copy the ends.
+        nodes = len(known)
+        below, above = np.full(nodes - 1, -down), np.full(nodes - 1, -up)
+        diagonal = np.full(nodes, middle)
+        diagonal[0], above[0] = 1.0, 0.0
+        diagonal[-1], below[-1] = 1.0, 0.0
+        held = thomas(below, diagonal, above)(known)
+
+        # Then exercise. Raising one node raises its neighbours too, by a fixed ratio per node:
+        # down / pivot to the right and up / pivot to the left, where Thomas's pivots tend to this.
+        pivot = (middle + math.sqrt(middle**2 - 4 * down * up)) / 2
+        u = _raise_to(payoff, held, down / pivot)
         if self.put.r < 0:  # only then can there be a second boundary, with holders below it
-            raised = np.maximum(raised, _raise_to(payoff[::-1], u[::-1], upper / pivot)[::-1])
-        return raised
+            leftward = _raise_to(payoff[::-1], held[::-1], up / pivot)[::-1]
+            u = np.maximum(u, leftward)
+        return u
 
 
 def _raise_to(floor: Array, u: Array, ratio: float) -> Array:
     """Raise u to the floor, so that the step's equations still hold to the right of the contact.
 
-    Node i rises by the largest of (floor[j] - u[j]) ratio^(i - j) over j <= i. This is Brennan
-    and Schwartz's sweep, written as a running maximum of logarithms so that it needs no loop.
+    This is Brennan and Schwartz's sweep. As a loop from left to right, it would be::
+
+        rise[j] = max(floor[j] - u[j], ratio * rise[j - 1])
+
+    Divided by ratio^j, that is a running maximum, which NumPy takes without a loop. The powers
+    would underflow, so we work with logarithms.
     """
-    fade = math.log(max(ratio, 1e-300)) * np.arange(len(u))
-    own = np.log(np.maximum(floor - u, 1e-200)) - fade
-    best = np.maximum.accumulate(own)
-    return np.where(own == best, np.maximum(floor, u), u + np.exp(best + fade))
+    ln_power = math.log(max(ratio, 1e-300)) * np.arange(len(u))
+    ln_shortfall = np.log(np.maximum(floor - u, 1e-200))
+    scaled_shortfall = ln_shortfall - ln_power
+    scaled_rise = np.maximum.accumulate(scaled_shortfall)
+    rise = np.exp(scaled_rise + ln_power)
+    on_floor = scaled_rise == scaled_shortfall  # these take the payoff itself, with no rounding
+    return np.where(on_floor, np.maximum(floor, u), u + rise)
 
 
 def as_put(option: Contract) -> Contract:
     """Return the put of strike 1 that has the same price per unit, by put-call symmetry."""
     _, T, r, sigma, q, sign = option
-    return Contract(1.0, T, q, sigma, r, -1.0) if sign > 0 else Contract(1.0, T, r, sigma, q, -1.0)
+    if sign > 0:
+        r, q = q, r
+    return Contract(K=1.0, T=T, r=r, sigma=sigma, q=q, sign=-1.0)
 
 
-def last_boundary(put: Contract) -> float:
+def boundary_at_expiry(put: Contract) -> float:
     """Return the highest S/K exercised just before expiry; 0 if early exercise never pays.
 
     Exercise earns interest rK and gives up dividends qS, so it needs rK > qS as well as S < K.
@@ -124,16 +140,22 @@ def last_boundary(put: Contract) -> float:
     return put.r / put.q if put.r > 0 else 0.0
 
 
+def may_be_exercised_early(option: Contract) -> bool:
+    """Return whether there is any stock price at which early exercise pays."""
+    return boundary_at_expiry(as_put(option)) != 0
+
+
 def price_on_grid(S: float, option: Contract, method: Method, N: int, M: int) -> float:
     """Return the price from one grid, which has S on a node."""
-    put = as_put(option)
-    here, speed, low, high = _layout(S, option)
-    dx = (high - low) / N
-    below = math.ceil((here - low) / dx)
-    x = here + dx * np.arange(-below, N + 2 - below)
-    rows = _rows(_Equation(put, x, dx, speed), _grid.american_times(put.T, M, method), method)
+    put, layout = as_put(option), _layout(S, option)
+    dx = (layout.high - layout.low) / N
+    today = math.ceil((layout.today - layout.low) / dx)  # the index of that node
+    x = layout.today + dx * np.arange(-today, N + 2 - today)
+    equation = _Equation(put, x, dx, layout.speed)
+    rows = _rows(equation, _grid.american_times(put.T, M, method), method)
     (u,) = deque(rows, maxlen=1)  # only the last row is kept
-    return (S if option.sign > 0 else option.K) * u[below]
+    put_strike = S if option.sign > 0 else option.K
+    return put_strike * u[today]
 
 
 def price(
@@ -141,8 +163,8 @@ def price(
 ) -> float:
     """Return the price from one grid, or by Richardson's extrapolation from two."""
     automatic = richardson and N is None and M is None
-    _, _, low, high = _layout(S, option)
-    N, M = _grid.american_size(high - low, option, method, N, M, richardson)
+    layout = _layout(S, option)
+    N, M = _grid.american_size(layout.high - layout.low, option, method, N, M, richardson)
     sizes = _grid.refinements(N, M, method, richardson)
     prices = [price_on_grid(S, option, method, *size) for size in sizes]
     estimate = _schemes.extrapolate(*prices) if richardson else prices[0]
@@ -170,20 +192,23 @@ def surface(S: Array, option: Contract, method: Method, M: int) -> tuple[Array, 
     dx = math.log(S[-1] / S[0]) / (len(S) - 1)
     wanted = option.K / S[::-1] if is_call else S / option.K  # the put's S/K
     first, last = math.log(wanted[0]), math.log(wanted[-1])
+
     # Extra nodes keep the edges away, and take in the boundary wherever it lies.
-    low, high = _grid.american_edges(
-        min(first, math.log(last_boundary(put) or 1.0)), max(last, 0.0), put
-    )
-    speed = _layout(option.K, option)[1]
+    lowest_needed = min(first, math.log(boundary_at_expiry(put) or 1.0))
+    low, high = _grid.american_edges(lowest_needed, max(last, 0.0), put)
+    speed = _layout(option.K, option).speed
     below = max(np.ceil((first - low) / dx), 0.0) + 2
     above = np.ceil((high - last - speed * put.T) / dx) + 2
     _settings.check_size(len(S) + below + above, M, stored=True)
-    times = _grid.american_times(put.T, M, method)
     x = first + speed * put.T + dx * np.arange(-below, len(S) + above)  # today's nodes are S
+
+    times = _grid.american_times(put.T, M, method)
     ln_S = x - speed * times[:, None]
     payoff = _grid.put_payoff(ln_S)
     u = np.array([payoff[0], *_rows(_Equation(put, x, dx, speed), times, method)])
     boundary = _boundary(u - payoff, ln_S, dx, put)
+
+    # Keep only the wanted stock prices. On a moving grid they fall between the nodes.
     if speed:
         u = np.array([np.interp(wanted, np.exp(ln_S[n]), u[n]) for n in range(M + 1)])
         u[0] = _grid.put_payoff(np.log(wanted))
@@ -195,36 +220,44 @@ def surface(S: Array, option: Contract, method: Method, M: int) -> tuple[Array, 
 
 
 def certain_boundary(option: Contract, M: int) -> Array:
-    """Return the exercise boundary when nothing is left to chance. It does not move."""
-    last = np.full(M + 1, last_boundary(as_put(option)))
-    return np.where(last > 0, option.K / last, np.inf) if option.sign > 0 else option.K * last
+    """Return the exercise boundary at zero volatility. It does not move."""
+    of_put = np.full(M + 1, boundary_at_expiry(as_put(option)))
+    if option.sign > 0:
+        return np.where(of_put > 0, option.K / of_put, np.inf)
+    return option.K * of_put
 
 
-def _boundary(premium: Array, ln_S: Array, dx: float, put: Contract) -> Array:
+def _boundary(time_value: Array, ln_S: Array, dx: float, put: Contract) -> Array:
     """Return the highest S/K that is exercised in each row, or 0 if there is none."""
-    if last_boundary(put) == 0:
-        return np.zeros(len(premium))
-    exercised = (premium[:, :-2] <= 0) & (ln_S[:, :-2] < math.log(last_boundary(put)))
-    node = exercised.shape[1] - 1 - exercised[:, ::-1].argmax(axis=1)
-    # The premium leaves zero as a parabola, whose vertex places the boundary between nodes.
-    row = np.arange(len(node))
-    one, two = premium[row, node + 1], premium[row, node + 2]
-    shift = np.clip(np.nan_to_num(0.5 - one / (two - 2 * one)), -0.5, 0.5)
-    boundary = np.where(exercised.any(axis=1), np.exp(ln_S[row, node] + shift * dx), 0.0)
-    boundary[0] = last_boundary(put)
+    at_expiry = boundary_at_expiry(put)
+    if at_expiry == 0:
+        return np.zeros(len(time_value))
+    exercised = (time_value[:, :-2] <= 0) & (ln_S[:, :-2] < math.log(at_expiry))
+    row = np.arange(len(exercised))
+    highest = exercised.shape[1] - 1 - exercised[:, ::-1].argmax(axis=1)  # each row's last True
+
+    # The time value leaves zero as a parabola, whose vertex places the boundary between nodes.
+    one_above, two_above = time_value[row, highest + 1], time_value[row, highest + 2]
+    vertex = 0.5 - one_above / (two_above - 2 * one_above)  # in intervals from the highest node
+    shift = np.clip(np.nan_to_num(vertex), -0.5, 0.5)
+    boundary = np.where(exercised.any(axis=1), np.exp(ln_S[row, highest] + shift * dx), 0.0)
+    boundary[0] = at_expiry
     return np.minimum.accumulate(boundary)  # more time never makes exercise more attractive
 
 
-def _layout(S: float, option: Contract) -> tuple[float, float, float, float]:
-    return _grid.american_layout(option.sign * (math.log(option.K) - math.log(S)), as_put(option))
+def _layout(S: float, option: Contract) -> _grid.AmericanLayout:
+    """Return the layout of the grid for the put that stands for this option."""
+    x = option.sign * (math.log(option.K) - math.log(S))
+    return _grid.american_layout(x, as_put(option))
 
 
 def _rows(equation: _Equation, times: Array, method: Method) -> Iterator[Array]:
     """As `_march`, but refuse steps that are too long."""
     put, dx, M = equation.put, equation.dx, len(times) - 1
     if method.scheme == "explicit":
-        longest = 1 / (equation.down + equation.up + max(put.r, 0.0) / 2)
-        method.check_stable(put.mesh_ratio(dx, times[1]), M, min(put.mesh_ratio(dx, longest), 0.5))
+        longest_step = 1 / (equation.down + equation.up + max(put.r, 0.0) / 2)
+        most_stable = min(put.mesh_ratio(dx, longest_step), 0.5)
+        method.check_stable(put.mesh_ratio(dx, times[1]), M, most_stable)
     if put.r * (times[-1] - times[-2]) <= -1:  # an implicit step divides by about 1 + r dt
         raise ValueError(
             f"steps is {M}, too few for a negative rate of {put.r:g} over "

@@ -20,7 +20,7 @@ from ._settings import Contract, Method
 def price_on_grid(S: float, option: Contract, method: Method, N: int, M: int) -> float:
     """Return the price from one grid, which is centred near S and has the strike on a node."""
     K, T, r, sigma, q, sign = option
-    dx = 2 * _grid.EUROPEAN_REACH * option.spread / N
+    dx = 2 * _grid.EUROPEAN_REACH * option.total_volatility / N
     today = (math.log(S) - math.log(K) + option.drift * T) / dx  # today's x, counted in intervals
     first = round(today - N / 2)
     x = (float(first) + np.arange(N + 1)) * dx
@@ -63,32 +63,36 @@ def drifting_surface(S: Array, option: Contract, method: Method, M: int) -> tupl
     K, T, r, sigma, q, sign = option
     dx, travel = math.log(S[-1] / S[0]) / (len(S) - 1), option.drift * T
     # Today's nodes are the S asked for. Extra nodes cover the drift, and keep the edges away.
-    below = (_grid.EUROPEAN_REACH * option.spread + max(travel, 0.0)) / dx
-    above = (_grid.EUROPEAN_REACH * option.spread + max(-travel, 0.0)) / dx
+    reach = _grid.EUROPEAN_REACH * option.total_volatility
+    below, above = (reach + max(travel, 0.0)) / dx, (reach + max(-travel, 0.0)) / dx
     _settings.check_size(len(S) + np.ceil(below) + np.ceil(above), M, stored=False)
     x = math.log(S[0] / K) + travel + dx * np.arange(-math.ceil(below), len(S) + math.ceil(above))
+
     to_expiry, nodes = np.linspace(0.0, T, M + 1), K * np.exp(x)
-    f = S * np.exp(option.drift * to_expiry[:, None])  # where each S lies on the moving grid
+    drifted = np.exp(option.drift * to_expiry)  # S lies at S × this on the moving grid
+    f = np.zeros((M + 1, len(S)))
     rows = _march_put(_grid.rounded_put_payoff(x, dx), x, dx, option, method, M)
     for n, u in enumerate(rows, 1):
-        f[n] = np.interp(f[n], nodes, u)  # straight lines in S keep the price convex
+        f[n] = np.interp(S * drifted[n], nodes, u)  # straight lines in S keep the price convex
+
     cash = K * np.exp(-r * to_expiry[:, None])
     f *= cash
-    if sign > 0:
+    if sign > 0:  # by parity
         f += S * np.exp(-q * to_expiry[:, None]) - cash
     f[0] = np.maximum(sign * (S - K), 0.0)
     return to_expiry, f
 
 
 def alpha_beta_surface(S: Array, option: Contract, method: Method, M: int) -> tuple[Array, Array]:
-    """As `drifting_surface`, but by lesson 06's transform on exactly these nodes, with no cure."""
+    """As `drifting_surface`, but by lesson 06's transform on exactly these nodes."""
     K, T, r, sigma, q, sign = option
     transform = heat.Transform(K, T, r, sigma, q=q, kind="call" if sign > 0 else "put")
     x, tau = np.log(S / K), np.linspace(0.0, transform.tau_max, M + 1)
     delta = option.mesh_ratio((x[-1] - x[0]) / (len(x) - 1), T / M)
     method.check_stable(delta, M)
-    sides = transform.payoff(x), transform.edge(x[0], tau[1:]), transform.edge(x[-1], tau[1:])
-    u = _schemes.table(*sides, delta, method)
+    payoff = transform.payoff(x)
+    left, right = transform.edge(x[0], tau[1:]), transform.edge(x[-1], tau[1:])
+    u = _schemes.table(payoff, left, right, delta, method)
     # By logarithms: at small sigma the factor alone overflows where u is tiny.
-    size = np.log(np.abs(u)) + transform.alpha * x + transform.beta * tau[:, None]
-    return np.linspace(0.0, T, M + 1), K * np.copysign(np.exp(size), u)
+    ln_f_over_K = np.log(np.abs(u)) + transform.alpha * x + transform.beta * tau[:, None]
+    return np.linspace(0.0, T, M + 1), K * np.copysign(np.exp(ln_f_over_K), u)

@@ -1,6 +1,7 @@
 """Machinery: how fine a grid is, where its edges lie, and how the payoff is laid on it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from ._settings import Contract, Method, check_size
 
 EUROPEAN_REACH = 6.0  # standard deviations from a price to the grid's edge
 _AMERICAN_REACH = 5.0
-_FADED = 14.0  # an influence of exp(-14) is too small to matter
-_SWEPT = 24.0  # drift × width / σ² (the Péclet number) past which a still grid would smear
+_NEGLIGIBLE = 14.0  # an influence of exp(-14) is too small to matter
+_MOST_PECLET = 24.0  # drift × width / σ², past which a still grid would smear the kink
 
 Size = tuple[int, int]  # N intervals in x, and M steps in time
 
@@ -32,10 +33,10 @@ def european_size(
     option: Contract, method: Method, N: int | None, M: int | None, richardson: bool
 ) -> Size:
     """Choose whichever of N and M was not given, for a European price."""
-    fineness = max(1.0, option.spread / 2) * (1 if richardson else 8)
+    fineness = max(1.0, option.total_volatility / 2) * (1 if richardson else 8)
     N = N or math.ceil(240 * fineness)
     if method.first_order:
-        M = M or _stable_steps(option, 2 * EUROPEAN_REACH * option.spread / N)
+        M = M or _stable_steps(option, 2 * EUROPEAN_REACH * option.total_volatility / N)
     return N, M or math.ceil(N / 8)
 
 
@@ -76,36 +77,53 @@ def _stable_steps(option: Contract, dx: float) -> int:
 
 def _surface_intervals(width: float, option: Contract, american: bool) -> int:
     """Return enough intervals to put several nodes across the sharpest bend in today's prices."""
-    bend = option.spread / 12
+    bend = option.total_volatility / 12
     escape = option.sign * (option.q - option.r)  # the drift away from the exercise boundary
     if american and escape > 0:
         bend = min(bend, option.sigma**2 / escape / 8)
     return math.ceil(min(max(width / bend, 400), 10_000))
 
 
-def american_layout(here: float, put: Contract) -> tuple[float, float, float, float]:
-    """Return today's x, the grid's speed, and its two edges, for a put at ln(S/K) = `here`."""
-    low, high = american_edges(here, here, put)
-    if -put.drift * (high - low) < _SWEPT * put.sigma**2:
-        return here, 0.0, low, high  # the sharpest feature is the boundary, which settles
-    here += put.drift * put.T  # the drift carries the kink a long way, so the grid follows it
-    reach = _AMERICAN_REACH * put.spread
-    return here, put.drift, here - reach, here + reach
+class AmericanLayout(NamedTuple):
+    """Where a put's grid lies in x = ln(S/K) + speed × (T − t)."""
+
+    today: float  #: x at today's stock price
+    speed: float
+    low: float
+    high: float
+
+
+def american_layout(x: float, put: Contract) -> AmericanLayout:
+    """Return the layout for a put at ln(S/K) = x."""
+    low, high = american_edges(x, x, put)
+    if -put.drift * (high - low) < _MOST_PECLET * put.sigma**2:
+        # The sharpest feature is the exercise boundary, which soon stands still. So does the grid.
+        return AmericanLayout(x, 0.0, low, high)
+    # The drift carries the payoff's kink a long way, so the grid follows it.
+    today = x + put.drift * put.T
+    reach = _AMERICAN_REACH * put.total_volatility
+    return AmericanLayout(today, put.drift, today - reach, today + reach)
 
 
 def american_edges(low: float, high: float, put: Contract) -> tuple[float, float]:
     """Return the edges of a still grid that are too far away to affect x from low to high."""
-    reach, travel, variance = _AMERICAN_REACH * put.spread, put.drift * put.T, put.sigma**2
-    root = math.sqrt(max(put.drift**2 + 2 * put.r * variance, 0.0))
+    reach = _AMERICAN_REACH * put.total_volatility
+    travel, variance = put.drift * put.T, put.sigma**2
     # The powers of S that solve the equation without time (lesson 05) are S^-fall and S^rise.
+    root = math.sqrt(max(put.drift**2 + 2 * put.r * variance, 0.0))
     fall, rise = (root + put.drift) / variance, (root - put.drift) / variance
-    bottom = low - reach + min(travel, 0.0)
-    if put.drift > 0:
-        bottom = max(bottom, low - _FADED * variance / (2 * put.drift))
+
+    bottom = low - reach + min(travel, 0.0)  # the stock hardly gets lower by expiry
+    if put.drift > 0:  # against the drift it may never get so low, however long it has
+        bottom = max(bottom, low - _NEGLIGIBLE * variance / (2 * put.drift))
     if put.r >= 0 and fall > 0:  # below the perpetual put's boundary, the price is the payoff
-        bottom = max(bottom, min(low, -math.log1p(1 / fall)))
-    margin = min(reach, _FADED / (fall + rise)) if root > 0 else reach
-    return bottom, min(max(high, 0.0) + margin, high + reach + max(travel, 0.0))
+        perpetual_boundary = -math.log1p(1 / fall)
+        bottom = max(bottom, min(low, perpetual_boundary))
+
+    margin = min(reach, _NEGLIGIBLE / (fall + rise)) if root > 0 else reach
+    put_is_worthless = max(high, 0.0) + margin
+    out_of_reach = high + reach + max(travel, 0.0)
+    return bottom, min(put_is_worthless, out_of_reach)
 
 
 def american_times(T: float, M: int, method: Method) -> Array:

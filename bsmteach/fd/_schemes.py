@@ -8,10 +8,10 @@ caller who wants only the last keeps only one.
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
-from scipy.linalg.lapack import dpttrf, dpttrs
 
 from .._inputs import Array
 from ._settings import Method
+from ._tridiagonal import thomas
 
 Ends = Iterable[tuple[float, float]]
 
@@ -50,19 +50,19 @@ def crank_nicolson(u: Array, ends: Ends, delta: float, rannacher: int) -> Iterat
 def _implicit_step(nodes: int, delta: float) -> Callable[[Array, float, float], Array]:
     """Return the function that solves the implicit scheme's equations for the new row.
 
-    LAPACK's routines do the work of Thomas's algorithm. The matrix is the same at every step, so
-    its part of the sweep down is done once.
+    The matrix is the same at every step. It is symmetric, once the two ends have been moved to
+    the side of what is known.
     """
-    b, c = np.full(nodes, 1 + 2 * delta), np.full(nodes - 1, -delta)  # the diagonal, and beside it
-    b[[0, -1]], c[[0, -1]] = 1.0, 0.0  # the first and last equations only copy the ends
-    b, c, _ = dpttrf(b, c)
+    diagonal, beside = np.full(nodes, 1 + 2 * delta), np.full(nodes - 1, -delta)
+    diagonal[[0, -1]], beside[[0, -1]] = 1.0, 0.0  # the first and last equations only copy the ends
+    solve = thomas(beside, diagonal)
 
     def step(u: Array, left: float, right: float) -> Array:
         known = u.copy()
         known[0], known[-1] = left, right
         known[1] += delta * left
         known[-2] += delta * right
-        return dpttrs(b, c, known, True)[0]  # True: solve in place
+        return solve(known)
 
     return step
 

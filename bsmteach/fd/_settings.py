@@ -10,7 +10,11 @@ _SCHEMES = ("explicit", "implicit", "crank-nicolson")
 _MOST_NODES = _MOST_STEPS = 1_000_000
 _MOST_COMPUTED = 1_000_000_000  # values on one grid
 _MOST_STORED = 20_000_000  # values in one table: 160 MB
-_NO_SPREAD = 1e-10  # below this σ√T, chance adds less than 1e-10 of the strike
+
+# Below this σ√T no grid is laid, and the price is that at sigma = 0, which is within 1e-9 of the
+# stock's price. It is above the other methods' limit, because with early exercise a narrower grid
+# can settle on a wrong price.
+NARROWEST_GRID = 1e-9
 
 
 class Contract(NamedTuple):
@@ -24,8 +28,8 @@ class Contract(NamedTuple):
     sign: float
 
     @property
-    def spread(self) -> float:
-        """The standard deviation of ln S at expiry."""
+    def total_volatility(self) -> float:
+        """σ√T, the standard deviation of ln S at expiry."""
         return self.sigma * math.sqrt(self.T)
 
     @property
@@ -35,8 +39,8 @@ class Contract(NamedTuple):
 
     @property
     def is_certain(self) -> bool:
-        """Whether chance has no effect on the price, so that no grid is needed."""
-        return self.K == 0 or self.spread < _NO_SPREAD
+        """Whether randomness has no effect on the price, so that no grid is needed."""
+        return self.K == 0 or self.total_volatility < NARROWEST_GRID
 
     def mesh_ratio(self, dx: float, dt: float) -> float:
         """Return δ = Δτ/Δx² for a step of dt years."""
@@ -127,7 +131,7 @@ def check_sides(u0: Array, left: Array, right: Array, delta: float) -> None:
 def check_scale(option: Contract) -> None:
     """Refuse a contract whose exponentials would leave a grid no correct digits."""
     _, T, r, sigma, q, _ = option
-    if max(option.spread, abs(r * T), abs(q * T)) > 30 or sigma > 1e6:
+    if max(option.total_volatility, abs(r * T), abs(q * T)) > 30 or sigma > 1e6:
         raise ValueError(
             f"T is {T:g}, r is {r:g}, q is {q:g} and sigma is {sigma:g}, but a grid needs "
             "sigma √T, |rT| and |qT| to be at most 30: give decimals per year, and T in years."

@@ -194,3 +194,12 @@ def test_default_surfaces_are_right_and_gamma_is_never_negative():
         assert s.f[-1] == pytest.approx(payoff, abs=1e-11)
         for i in np.searchsorted(s.S, [50, 80, 100, 125, 200]):
             assert s.f[0, i] == pytest.approx(quantlib(s.S[i], **c), abs=0.03), c
+
+
+@pytest.mark.parametrize("sigma", [1e-13, 1e-11, 5e-10])
+def test_a_volatility_too_small_for_a_grid_gives_the_limit(sigma):
+    held_to_expiry = 100 * np.exp(-0.02) - 90 * np.exp(-0.08)
+    early = {"q": 0.08, "exercise": "american"}
+    by_kind = fd.price(90, 100, 1, 0.02, sigma, kind="put", **early)
+    by_payoff = fd.price_payoff(lambda S: np.maximum(100 - S, 0), 90, 1, 0.02, sigma, **early)
+    assert [by_kind, by_payoff] == pytest.approx([held_to_expiry] * 2, abs=1e-9)

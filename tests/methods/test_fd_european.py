@@ -127,6 +127,12 @@ def test_a_surface_is_still_a_named_tuple_of_five():
     assert repr(s).startswith("Surface(") and f"mesh_ratio={delta}" in repr(s)
 
 
+@pytest.mark.parametrize("slip", [lambda s: s + s, lambda s: 2 * s, lambda s: s * 2])
+def test_a_surface_is_neither_joined_nor_repeated(slip):
+    with pytest.raises(TypeError, match=r"several parts \(\.S, \.t, \.f"):
+        slip(fd.surface(**MARKET, intervals=4, steps=2))
+
+
 def test_default_surfaces_over_the_whole_range():
     for c in contracts(25, seed=4):
         del c["S"]

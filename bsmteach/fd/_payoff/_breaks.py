@@ -20,6 +20,7 @@ _DEGREE = 6
 _MOST_TIMES = 40_000
 _MOST_CORNERS = 1_000
 _ROUNDING = 1e-10  # a second difference below this share of the values may be only rounding
+_SHARP = 8  # a corner bends this many times as much as is usual around it
 _ZOOMS = 14
 _SEARCHES = 4  # zooms that look for more corners beside a known one. Later zooms only place them
 
@@ -40,26 +41,39 @@ def corners(
     def sampled(index: Array) -> Array:
         return function(at(index.ravel())).reshape(index.shape)
 
+    # A point is known by its index among the even samples, which need not be whole.
     even = np.arange(samples + 1.0)
-    extra = samples * (likely[(low < likely) & (likely < high)] - low) / (high - low)
-    values, extra_values = np.split(sampled(np.append(even, extra)), [samples + 1])
-    nothing = _ROUNDING * min(size, np.abs(np.append(values, extra_values)).max())
+    likely = likely[(low < likely) & (likely < high)]
+    extra = samples * (likely - low) / (high - low)
+    all_values = sampled(np.append(even, extra))
+    values, extra_values = np.split(all_values, [samples + 1])
+    negligible = _ROUNDING * min(size, np.abs(all_values).max())
 
-    bend = np.abs(np.diff(values, 2))
-    neighbours = sliding_window_view(np.pad(bend, 35, "reflect"), 71)[:, ::7]  # eleven, spread out
-    usual = np.sort(neighbours)[:, 5]
-    least = 8 * usual + _ROUNDING * np.abs(values[1:-1]) + nothing
-    surprise = np.abs(extra_values - np.interp(extra, even, values))
-    index, bend = np.append(even[1:-1], extra), np.append(bend, surprise)
-    sharp = bend > np.append(least, np.interp(extra, even[1:-1], least))
-    return at(_zoomed(sampled, _sharpest(index[sharp], bend[sharp]), samples, nothing))
+    # An even sample is a corner if its second difference is far above the usual one nearby.
+    inner, bend = even[1:-1], np.abs(np.diff(values, 2))
+    threshold = _SHARP * _median_nearby(bend) + _ROUNDING * np.abs(values[1:-1]) + negligible
+    # A likely point is one if it lies as far off the line between the samples beside it.
+    extra_bend = np.abs(extra_values - np.interp(extra, even, values))
+    extra_threshold = np.interp(extra, inner, threshold)
+
+    index, bend = np.append(inner, extra), np.append(bend, extra_bend)
+    sharp = bend > np.append(threshold, extra_threshold)
+    return at(_zoomed(sampled, _sharpest(index[sharp], bend[sharp]), samples, negligible))
 
 
-def _zoomed(sampled: Callable[[Array], Array], index: Array, last: int, nothing: float) -> Array:
+def _median_nearby(values: Array) -> Array:
+    """Return the median of eleven values around each one, taken seven places apart."""
+    each_side, stride = 5, 7
+    reach = each_side * stride
+    windows = sliding_window_view(np.pad(values, reach, "reflect"), 2 * reach + 1)
+    return np.sort(windows[:, ::stride])[:, each_side]
+
+
+def _zoomed(sampled: Callable[[Array], Array], index: Array, last: int, negligible: float) -> Array:
     """Look at each corner eight times closer, again and again, and return where it lies.
 
-    What seemed one corner may prove to be several, as in a narrow spread. Or it may prove to be a
-    tight but smooth turn, which needs nodes just as much.
+    What seemed one corner may prove to be several, as in a narrow call spread. Or it may prove to
+    be a tight but smooth turn, which needs nodes just as much.
     """
     turns = []
     for zoom in range(1, _ZOOMS + 1):
@@ -72,19 +86,23 @@ def _zoomed(sampled: Callable[[Array], Array], index: Array, last: int, nothing:
         bend = np.abs(np.diff(values, 2))
         if searching:
             ranked = np.sort(bend)
-            usual, most = ranked[:, [3 * reach // 2]], ranked[:, [-1]]  # upper quartile, and top
-            sharp = bend > 8 * usual + _ROUNDING * np.abs(values[:, 1:-1]) + nothing + most / 1e4
-            turns.append(_graded(index[~sharp.any(axis=1)], zoom))
+            upper_quartile, sharpest = ranked[:, [3 * reach // 2]], ranked[:, [-1]]
+            rounding = _ROUNDING * np.abs(values[:, 1:-1])
+            sharp = bend > _SHARP * upper_quartile + rounding + negligible + sharpest / 1e4
+            proved_smooth = ~sharp.any(axis=1)
+            turns.append(_graded(index[proved_smooth], zoom))
             index = _sharpest(around[:, 1:-1][sharp], bend[sharp])
         else:
-            index = np.unique(around[np.arange(len(index)), bend.argmax(axis=1) + 1])
+            column = bend.argmax(axis=1) + 1  # each row's sharpest bend
+            index = np.unique(around[np.arange(len(index)), column])
     return np.clip(np.concatenate([index, *turns])[:_MOST_CORNERS], 0, last)
 
 
 def _graded(turns: Array, zoom: int) -> Array:
     """Return points that cover each smooth turn, and thin out by stages along its two tails."""
     spacings = 8.0 ** np.arange(1 - zoom, 2)[:, None, None]
-    return np.unique(spacings * (np.round(turns[:, None] / spacings) + np.arange(-8, 9)))
+    nearest = np.round(turns[:, None] / spacings)  # in whole spacings, so that turns share points
+    return np.unique(spacings * (nearest + np.arange(-8, 9)))
 
 
 def _sharpest(index: Array, bend: Array) -> Array:

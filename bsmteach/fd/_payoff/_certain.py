@@ -9,18 +9,20 @@ from ._terms import Terms
 
 def price(terms: Terms) -> float:
     """Follow the stock from dividend to dividend, until expiry or a barrier."""
-    S, now, growth, best = terms.S, 0.0, terms.r - terms.q, -math.inf
+    growth = terms.r - terms.q
+    S, now = terms.S, 0.0
+    best_early = -math.inf  # today's value of the best early exercise so far
     for date, cash in [*terms.dividends.items(), (terms.T, 0.0)]:
-        end = S * math.exp(growth * (date - now))
-        if touched := terms.knocked_out(end):
-            end = terms.upper if growth > 0 else terms.lower
-            date = now + math.log(end / S) / growth
+        S_then = S * math.exp(growth * (date - now))
+        if touched := terms.knocked_out(S_then):  # so the path ends sooner, at the barrier
+            S_then = terms.upper if growth > 0 else terms.lower
+            date = now + math.log(S_then / S) / growth
         if terms.american:
-            best = max(best, _best_exercise(terms, S, now, date))
-        S, now = max(end - cash, 0.0), date
+            best_early = max(best_early, _best_exercise(terms, S, now, date))
+        S, now = max(S_then - cash, 0.0), date
         if touched or terms.knocked_out(S):
-            return max(best, terms.rebate * math.exp(-terms.r * now))
-    return max(best, terms.payoff(np.array([S]))[0] * math.exp(-terms.r * terms.T))
+            return max(best_early, terms.rebate * math.exp(-terms.r * now))
+    return max(best_early, terms.payoff(np.array([S]))[0] * math.exp(-terms.r * terms.T))
 
 
 def _best_exercise(terms: Terms, S: float, start: float, end: float) -> float:

@@ -22,10 +22,11 @@ class Function:
 
     def __call__(self, S: Array, *t: float) -> Array:
         values = self.unchecked(S, *t)
-        good = np.isfinite(values) & ((values >= 0) | (self.name == "payoff"))
+        may_be_negative = self.name == "payoff"
+        good = np.isfinite(values) & ((values >= 0) | may_be_negative)
         if not good.all():
             bad = good.argmin()
-            wanted = "a finite number" + ("" if self.name == "payoff" else ", zero or positive,")
+            wanted = "a finite number" if may_be_negative else "a finite number, zero or positive,"
             raise ValueError(
                 f"{self._written(S[bad], *t)} is {values[bad]:g}: make it {wanted} wherever the "
                 "stock can go."
@@ -118,6 +119,10 @@ class Terms(NamedTuple):
         """Return S, moved to just inside a barrier where it is at or beyond one."""
         return np.clip(S, self.lower * (1 + 1e-13), self.upper * (1 - 1e-13))
 
+    def stock_at(self, x: Array) -> Array:
+        """Return the stock's price at x = ln(S/spot), kept inside the barriers."""
+        return self.inside(self.S * np.exp(x))
+
 
 def checked(
     payoff: Any,
@@ -164,11 +169,11 @@ def _barrier(name: str, value: float) -> float:
 
 def _paid(dividends: Any, T: float) -> dict[float, float]:
     """Return the cash paid at each time up to T."""
-    mend = "give (time, cash) pairs of numbers that are zero or positive, such as [(0.5, 2.0)]"
+    remedy = "give (time, cash) pairs of numbers that are zero or positive, such as [(0.5, 2.0)]"
     try:
         pairs = [(time, cash) for time, cash in dividends]
     except (TypeError, ValueError):
-        raise ValueError(f"dividends is {dividends!r:.60}: {mend}.") from None
+        raise ValueError(f"dividends is {dividends!r:.60}: {remedy}.") from None
     if len(pairs) > _MOST_DIVIDENDS:
         raise ValueError(
             f"dividends holds {len(pairs):,} pairs: give at most {_MOST_DIVIDENDS:,}, or a yield q."
@@ -177,7 +182,7 @@ def _paid(dividends: Any, T: float) -> dict[float, float]:
     for pair in pairs:
         time, cash = (_inputs.number("An entry of dividends", entry) for entry in pair)
         if time < 0 or cash < 0:
-            raise ValueError(f"dividends holds ({time:g}, {cash:g}): {mend}.")
+            raise ValueError(f"dividends holds ({time:g}, {cash:g}): {remedy}.")
         time = T if math.isclose(time, T) else time  # 0.1 + 0.2 is not after 0.3
         if cash and time <= T:
             paid[time] = paid.get(time, 0.0) + cash
