@@ -13,15 +13,16 @@ An American option has no formula. `american/_implied.py` searches down from thi
 """
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtri
 
-from . import _inputs, american
+from . import _inputs
 from ._inputs import Array
-from .american import _implied as _implied_american
+from .american import _implied as american_search
+from .american._contracts import Contracts
 
 __all__ = ["volatility"]
 
@@ -39,8 +40,8 @@ def _newton(c: Array, k: Array) -> Array:
         d2 = d1 - s
         log_c, c_over_vega = _log_price(d1, d2)
         newton = (target - log_c) * c_over_vega  # the miss in ln c, over the slope of ln c
-        bend = d1 * d2 / s - 1 / c_over_vega  # the second derivative of ln c over the first
-        step = newton / np.maximum(1 + newton * bend / 2, 0.5)  # Halley's correction
+        curvature = d1 * d2 / s - 1 / c_over_vega  # the second derivative of ln c over the first
+        step = newton / np.maximum(1 + newton * curvature / 2, 0.5)  # Halley's correction
         s = s + step
 
         done = np.abs(step) < 1e-5 * s  # the error that is left is about this share, cubed
@@ -91,12 +92,48 @@ def volatility(
     exercise: str = "european",
     errors: str = "raise",
 ) -> Any:
-    """Return the volatility that an option's price implies: to 1e-8, or 1e-4 if it is American.
+    """Return the volatility that an option's price implies.
 
-    Arrays broadcast, and `kind` may be an array too; scalars give a float. A price that is
-    missing, outside the no-arbitrage bounds, or too near one to determine sigma is a ValueError.
-    With errors="nan", that element alone is NaN, as is one that lacks any other argument. NaN,
-    None, pandas' NA and masked entries all count as missing.
+    Parameters
+    ----------
+    price : float or array
+        The option's quoted price per share, in the currency of S.
+    S : float or array
+        The stock's price today, in any currency.
+    K : float or array
+        The strike, in the same currency as the stock.
+    T : float or array
+        The time to expiry, in years.
+    r : float or array
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    q : float or array, default 0
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"} or an array of them, default "call"
+        The right to buy at the strike, or the right to sell.
+    exercise : {"european", "american"}, default "european"
+        Whether the holder may exercise only at expiry, or at any time.
+    errors : {"raise", "nan"}, default "raise"
+        What to do with a price that is missing, outside the no-arbitrage bounds, or too near one
+        to determine sigma: raise ValueError, or give NaN for that element alone. With "nan", an
+        element that lacks any other argument is NaN too. NaN, None, pandas' NA and masked entries
+        all count as missing.
+
+    Returns
+    -------
+    float or ndarray
+        The volatility per year (0.2 for 20%): to 1e-8, or 1e-4 if the option is American. Arrays
+        broadcast, and scalars give a float.
+
+    Examples
+    --------
+    >>> from bsmteach import implied
+    >>> round(implied.volatility(10.4506, 100, 100, 1, 0.05), 4)
+    0.2
+
+    No volatility makes a call dearer than its stock.
+
+    >>> implied.volatility([10.4506, 101], 100, 100, 1, 0.05, errors="nan").round(4).tolist()
+    [0.2, nan]
     """
     _inputs.one_of("errors", errors, ("raise", "nan"))
     early = _inputs.is_american(exercise)
@@ -104,42 +141,46 @@ def volatility(
     (price, S, K, T, r, q, sign), missing = _quotes(given, errors)
 
     with np.errstate(all="ignore"):
+        # Scale the time value, and solve for the total volatility s.
         stock, cash = S * np.exp(-q * T), K * np.exp(-r * T)
         lower = np.maximum(sign * (stock - cash), 0.0)  # the lower no-arbitrage bound
-        scale = np.minimum(stock, cash)
-        c, k = np.broadcast_arrays((price - lower) / scale, np.abs(np.log(stock / cash)))
-        possible = (c > 0) & (c < 1) & (T > 0) & ~missing
+        most_time_value = np.minimum(stock, cash)
+        c, k = np.broadcast_arrays((price - lower) / most_time_value, np.abs(np.log(stock / cash)))
+        live = (T > 0) & ~missing
+        solvable = (c > 0) & (c < 1) & live
         s = np.full(c.shape, np.nan)
-        s[possible] = _newton(c[possible], k[possible])
+        s[solvable] = _newton(c[solvable], k[solvable])
+        european = s / np.sqrt(T)
 
+        contracts = Contracts(S, K, T, r, q, sign)
         if early:  # the right to exercise early raises both bounds
-            lower = american._floor(S, K, T, r, q, sign)
+            lower = contracts.lower_bound()
             stock, cash = np.maximum(stock, S), np.maximum(cash, K)
 
-        # Rounding blurs the time value, and sigma is blurred by that amount over vega.
-        blur = 2 * _FLOAT.eps * (np.abs(price) + (lower > 0) * (stock + cash))
-        blur = blur + _FLOAT.tiny * (1 + stock + cash)
-        vega = scale * np.exp(-((s / 2 - k / s) ** 2) / 2) * np.sqrt(T / (2 * np.pi))
-        accuracy = _implied_american.ACCURACY if early else _ACCURACY
-        sigma = np.where(blur < accuracy * vega, s / np.sqrt(T), np.nan)
+        # An error in the time value moves sigma by that error over vega.
+        rounding = _rounding(price, lower, stock + cash)
+        d1 = s / 2 - k / s
+        vega = most_time_value * np.exp(-(d1**2) / 2) * np.sqrt(T / (2 * np.pi))
+        accuracy = american_search.ACCURACY if early else _ACCURACY
+        sigma = np.where(rounding < accuracy * vega, european, np.nan)
 
+        upper = np.where(sign > 0, stock, cash)
         if early:
-            inside = (lower + blur < price) & (price < np.where(sign > 0, stock, cash)) & (T > 0)
-            inside = inside & ~missing
-            quotes = price, lower, blur, s / np.sqrt(T)
-            sigma = _implied_american.correct(sigma, inside, quotes, (S, K, T, r, q, sign))
+            solvable = (lower + rounding < price) & (price < upper) & live
+            quotes = american_search.Quotes(price, lower, rounding, guess=european)
+            sigma = american_search.volatilities(quotes, contracts, solvable, european=sigma)
 
-    if errors == "raise" and (unknown := np.isnan(sigma)).any():
-        index = tuple(np.argwhere(unknown)[0])
-        facts = np.broadcast_arrays(price, sign, T, lower, np.where(sign > 0, stock, cash), blur)
-        message = _why_not(early, *(fact[index] for fact in facts))
-        if index:
-            message = (
-                f"At index {', '.join(map(str, index))}: {message} With errors='nan', such prices "
-                f"({np.sum(unknown)} of {sigma.size}) give NaN and the rest are solved."
-            )
-        raise ValueError(message)
+    if errors == "raise" and (unsolved := np.isnan(sigma)).any():
+        raise _refusal(unsolved, _Facts(price, sign, T, lower, upper, rounding), early)
     return _inputs.plain(sigma)
+
+
+def _rounding(price: Array, lower: Array, stock_and_cash: Array) -> Array:
+    """Return how far rounding may have moved the time value, which is price - lower."""
+    in_the_money = lower > 0  # and so the bound is a difference of two large numbers
+    lost_digits = 2 * _FLOAT.eps * (np.abs(price) + in_the_money * stock_and_cash)
+    underflow = _FLOAT.tiny * (1 + stock_and_cash)
+    return lost_digits + underflow
 
 
 # The rest is machinery: reading the quotes, and saying why one has no volatility.
@@ -175,10 +216,33 @@ def _without_gaps(name: str, value: Any) -> tuple[Any, Any]:
     return np.where(gaps, 0.0, value), gaps
 
 
-def _why_not(
-    early: bool, price: float, sign: float, T: float, lower: float, upper: float, blur: float
-) -> str:
+class _Facts(NamedTuple):
+    """What explains a refusal, for many quotes or for one."""
+
+    price: Any
+    sign: Any
+    T: Any
+    lower: Any
+    upper: Any
+    rounding: Any
+
+
+def _refusal(unsolved: Any, facts: _Facts, early: bool) -> ValueError:
+    """Return the error that explains the first of the unsolved quotes."""
+    index = tuple(np.argwhere(unsolved)[0])
+    of_first = _Facts(*(np.broadcast_to(fact, unsolved.shape)[index] for fact in facts))
+    message = _why_not(of_first, early)
+    if index:
+        message = (
+            f"At index {', '.join(map(str, index))}: {message} With errors='nan', such prices "
+            f"({np.sum(unsolved)} of {unsolved.size}) give NaN and the rest are solved."
+        )
+    return ValueError(message)
+
+
+def _why_not(facts: _Facts, early: bool) -> str:
     """Say why this price implies no volatility."""
+    price, sign, T, lower, upper, rounding = facts
     quote = f"The {'American ' * early}{'call' if sign > 0 else 'put'} price {price:.10g}"
     advice = (
         "so no volatility gives it. Check the dividend yield q, the units (T in years, r as a "
@@ -186,9 +250,9 @@ def _why_not(
     )
     if T == 0:
         return f"{quote} implies no volatility at T = 0: give an option that has not expired."
-    if price < lower - blur:
+    if price < lower - rounding:
         return f"{quote} is below the no-arbitrage bound {_apart(lower, price)}, {advice}"
-    if price > upper + blur:
+    if price > upper + rounding:
         return f"{quote} is above the no-arbitrage bound {_apart(upper, price)}, {advice}"
     if price - lower > upper - price:
         limit = "the method's error" if early else "rounding"
@@ -196,7 +260,7 @@ def _why_not(
             f"{quote} is at its upper bound {upper:.10g}, to within {limit}, so it does not "
             "determine sigma: every large volatility gives it. Check the price and its units."
         )
-    amount = "no time value" if price - lower <= blur else "too little time value"
+    amount = "no time value" if price - lower <= rounding else "too little time value"
     return (
         f"{quote} has {amount} above its lower bound {lower:.10g}, so it does not determine "
         f"sigma to {'1e-4' if early else '1e-8'}. Use the out-of-the-money option, or a strike "

@@ -1,4 +1,4 @@
-"""Machinery for `american`: where it samples the boundary and the integrals, and how finely.
+"""Machinery: where `_equation.py` samples the boundary and the integrals, and how finely.
 
 As there, every contract is a put, and time is in units of T.
 """
@@ -13,7 +13,6 @@ from scipy.special import roots_legendre
 
 from .._inputs import Array
 
-LEAST_SPREAD = 1e-9  # below this σ√T, chance adds under 2e-9 of the stock's price
 _BATCH = 32_000  # values in one array: few enough to stay in the processor's cache
 
 
@@ -52,20 +51,36 @@ class Rule(NamedTuple):
 @functools.cache
 def rule(sizes: Sizes) -> Rule:
     """Return the rule of these sizes."""
-    nodes, points, iterations, premium_points = sizes
     # Chebyshev's points crowd toward both ends, which keeps a polynomial through them from waving.
-    root_tau = (1 - np.cos(np.linspace(0, np.pi, nodes + 1))) / 2
-    to_coefficients = np.linalg.inv(chebvander(2 * root_tau - 1, nodes))[:, 1:]  # 0 at τ = 0
+    root_tau = (1 - np.cos(np.linspace(0, np.pi, sizes.nodes + 1))) / 2
+    tau = root_tau[1:] ** 2  # the depth at τ = 0 is 0, and is not stored
 
-    def interpolation(to: Array) -> Array:
-        return (chebvander(2 * np.sqrt(to.ravel()) - 1, nodes) @ to_coefficients).T.copy()
-
-    tau = root_tau[1:] ** 2
-    share, weight = _quadrature(points)
+    share, weight = _quadrature(sizes.points)
     t, dt = np.outer(tau, [*share, 1]), np.outer(tau, [*weight, 0])
-    premium_t, premium_dt = _quadrature(premium_points)
-    to_t, to_premium_t = interpolation(tau[:, None] - t), interpolation(1 - premium_t)
-    return Rule(tau, t, dt, 1.0 * (dt == 0), to_t, premium_t, premium_dt, to_premium_t, iterations)
+    premium_t, premium_dt = _quadrature(sizes.premium_points)
+    return Rule(
+        tau=tau,
+        t=t,
+        dt=dt,
+        is_last=np.where(dt == 0, 1.0, 0.0),
+        to_t=_interpolation(root_tau, tau[:, None] - t),
+        premium_t=premium_t,
+        premium_dt=premium_dt,
+        to_premium_t=_interpolation(root_tau, 1 - premium_t),
+        iterations=sizes.iterations,
+    )
+
+
+def _interpolation(root_tau: Array, wanted_tau: Array) -> Array:
+    """Return the matrix that takes the stored values to those at `wanted_tau`.
+
+    It fits a polynomial in √τ through the nodes, and reads that off at the wanted times.
+    """
+    degree = len(root_tau) - 1
+    at_nodes = chebvander(2 * root_tau - 1, degree)  # each Chebyshev polynomial, at each node
+    at_wanted = chebvander(2 * np.sqrt(wanted_tau.ravel()) - 1, degree)
+    to_coefficients = np.linalg.inv(at_nodes)[:, 1:]  # the value at τ = 0 is 0, and adds nothing
+    return (at_wanted @ to_coefficients).T.copy()
 
 
 def _quadrature(points: int) -> tuple[Array, Array]:
@@ -83,10 +98,10 @@ def hardness(r: Array, sigma: Array, q: Array, finer: bool = False) -> Array:
 
     With `finer`, overstate it, so that a far finer rule is used if there is one.
     """
-    # The boundary does all its moving near expiry if the drift, the spread or a rate is large.
-    drift_or_spread = np.maximum(np.abs(r - q) / sigma, sigma)
+    # The boundary does all its moving near expiry if the drift, σ or a rate is large.
+    drift_or_volatility = np.maximum(np.abs(r - q) / sigma, sigma)
     rate = np.maximum(r, np.maximum(q, -4 * q))  # a negative q slows the iteration
-    level = np.maximum(drift_or_spread, 3 * np.sqrt(rate))
+    level = np.maximum(drift_or_volatility, 3 * np.sqrt(rate))
     if finer:
         _, ordinary, hard, hardest = SIZES
         level = np.maximum(level, np.where(level <= ordinary, hard, hardest))
