@@ -27,6 +27,6 @@ The lessons also use `checks`, which has sympy confirm a derivation, `labs`, whi
 pictures, and `exercises`, which checks your answers and so gives them away.
 
 The rest is machinery, and no lesson needs you to read it: `_inputs` checks arguments,
-`market/_readers` reads files, and `cli` and `_app` are the `bsmteach` command. The other files
-that start with `_` serve the modules above, which name them.
+`market/_readers` reads files, and `cli` and `_app` are the `bsmteach` command. Where a module is a
+folder, its `__init__.py` holds the public calls, and the files beside it hold their parts.
 """

@@ -8,9 +8,33 @@ __all__ = ["verify"]
 
 
 def verify(claim: str, left: Any, right: Any) -> None:
-    """Print the claim if sympy proves that left = right. Otherwise raise AssertionError.
+    """Print the claim if sympy proves that left = right.
 
-    The two sides are expressions, matrices, or lists of equal length.
+    Parameters
+    ----------
+    claim : str
+        What the equation says, in words and without a full stop.
+    left, right : sympy expression, matrix or list
+        The two sides, with equally many entries.
+
+    Returns
+    -------
+    None
+        The outcome is printed.
+
+    Raises
+    ------
+    AssertionError
+        If left minus right does not simplify to zero.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from bsmteach import checks
+    >>> x, tau = sp.symbols("x tau")
+    >>> u = sp.exp(-tau) * sp.sin(x)
+    >>> checks.verify("u solves the heat equation", u.diff(tau), u.diff(x, 2))
+    Verified: u solves the heat equation.
     """
     lefts, rights = _entries(left), _entries(right)
     if not lefts or len(lefts) != len(rights):

@@ -23,20 +23,42 @@ def profit(
     """Return the profit so far, at each time, from selling one option and hedging it.
 
     The option is sold at the formula's price. The seller holds the formula's delta in shares,
-    pays for every trade from a cash account that earns r, and closes the holding at expiry. The
-    profit is cash plus shares less the option's price by the formula, just after any trade.
-    It has the shape of `prices`, so ``[..., -1]`` is the final hedging error.
+    pays for every trade from a cash account that earns r, and closes the holding at expiry.
 
-    Args:
-        prices: Stock prices at equally spaced times from now to expiry, along the last axis.
-            Any other axes are paths.
-        K: The strike.
-        T: The years from the first price to the last.
-        r: The rate.
-        sigma: The volatility that the seller puts into the formula.
-        kind: "call" or "put".
-        every: Trade at the first price, and then at every this many prices.
-        cost: The fraction of each trade's value that is lost, the first and last trades included.
+    Parameters
+    ----------
+    prices : array
+        Stock prices at equally spaced times from now to expiry, along the last axis. Any other
+        axes are paths.
+    K : float
+        The strike, in the currency of the prices.
+    T : float
+        The years from the first price to the last.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float
+        The volatility per year that the seller puts into the formula: 0.2 for 20%.
+    kind : {"call", "put"}
+        The right to buy at the strike, or the right to sell.
+    every : int
+        Trade at the first price, and then at every this many prices.
+    cost : float
+        The fraction of each trade's value that is lost, the first and last trades included:
+        0.001 for 0.1%.
+
+    Returns
+    -------
+    array
+        Cash plus shares less the option's price by the formula, just after any trade. It has the
+        shape of `prices`, so ``[..., -1]`` is the final hedging error.
+
+    Examples
+    --------
+    Sell a call for 7.97 and buy 0.5398 shares. They gain 5.40, and the call pays out 10.
+
+    >>> from bsmteach import hedging
+    >>> hedging.profit([100, 110], K=100, T=1, r=0, sigma=0.2).round(2).tolist()
+    [0.0, 3.36]
     """
     S = _inputs.numbers("prices", prices)
     K, T, r, sigma, cost = _inputs.scalars(K=K, T=T, r=r, sigma=sigma, cost=cost)
@@ -53,11 +75,20 @@ def profit(
     steps = S.shape[-1] - 1
     t = np.linspace(0, T, steps + 1)
     option = formula.price(S, K, T - t, r, sigma, kind=kind)
-    delta = formula.greeks(S[..., :-1:every], K, T - t[:-1:every], r, sigma, kind=kind).delta
+
+    # The holding changes only at a trade, and is zero at expiry.
+    trades = slice(0, steps, every)
+    delta = formula.greeks(S[..., trades], K, T - t[trades], r, sigma, kind=kind).delta
+    latest_trade = np.arange(steps) // every
     shares = np.zeros_like(S)
-    shares[..., :-1] = delta[..., np.arange(steps) // every]
-    bought = np.diff(shares, prepend=0) * S
+    shares[..., :-1] = delta[..., latest_trade]
+
     with np.errstate(all="ignore"):
-        growth = np.exp(r * t)  # a payment at time s costs growth[t] / growth[s] by time t
-        cash = growth * (option[..., :1] - np.cumsum((bought + cost * abs(bought)) / growth, -1))
+        purchases = np.diff(shares, prepend=0) * S  # negative for a sale
+        payments = purchases + cost * abs(purchases)
+        # Add up the payments in today's money, and then let the balance earn interest.
+        growth = np.exp(r * t)
+        premium = option[..., :1]
+        paid_so_far = np.cumsum(payments / growth, axis=-1)
+        cash = growth * (premium - paid_so_far)
         return _inputs.result(cash + shares * S - option)

@@ -15,10 +15,34 @@ _MOST_POINTS = 50_000_000  # 400 MB
 def wiener(
     T: float, steps: int, count: int = 1, *, seed: int | np.random.Generator | None = None
 ) -> tuple[Array, Array]:
-    """Return the times t from 0 to T, and `count` Wiener paths W of shape (count, steps + 1).
+    """Return equally spaced times, and Wiener paths at those times.
 
-    The same `seed` gives the same paths, and a larger `count` only adds to them.
-    More than 50 million values in all are refused.
+    Parameters
+    ----------
+    T : float
+        The last time, in years.
+    steps : int
+        The number of equal steps from 0 to T.
+    count : int
+        The number of paths. More than 50 million values in all are refused.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same paths, and a larger `count` only adds to them.
+
+    Returns
+    -------
+    t : array of shape (steps + 1,)
+        The times from 0 to T.
+    W : array of shape (count, steps + 1)
+        A path in each row, starting from 0.
+
+    Examples
+    --------
+    >>> from bsmteach import paths
+    >>> t, W = paths.wiener(T=2, steps=4, count=100_000, seed=1)
+    >>> t.tolist()
+    [0.0, 0.5, 1.0, 1.5, 2.0]
+    >>> W.var(axis=0).round(1).tolist()  # the variance of W(t) is t
+    [0.0, 0.5, 1.0, 1.5, 2.0]
     """
     T = _inputs.number("T", T, any_unit=True)  # no expiry, and a path may run for decades
     steps = _inputs.count("steps", steps, 1, _MOST_POINTS - 1)
@@ -35,9 +59,33 @@ def wiener(
 
 
 def gbm(S0: ArrayLike, mu: ArrayLike, sigma: ArrayLike, t: ArrayLike, W: ArrayLike) -> Array:
-    """Return the exact solution of dS = mu S dt + sigma S dW at times t, on the Wiener path W.
+    """Return the exact solution of dS = mu S dt + sigma S dW on a given Wiener path.
 
-    The arguments broadcast, so W may hold many paths, one to a row.
+    Parameters
+    ----------
+    S0 : float or array
+        The stock's price at time 0, in any currency.
+    mu : float or array
+        The drift per year: 0.1 for 10%.
+    sigma : float or array
+        The volatility per year: 0.2 for 20%.
+    t : float or array
+        The times, in years.
+    W : float or array
+        The Wiener process at those times, as `wiener` returns it.
+
+    Returns
+    -------
+    float or array
+        The prices S0 exp((mu − sigma²/2) t + sigma W). The arguments broadcast, so W may hold many
+        paths, one to a row.
+
+    Examples
+    --------
+    >>> from bsmteach import paths
+    >>> S = paths.gbm(S0=100, mu=0.1, sigma=0.2, t=[0, 0.5, 1], W=[0, -0.2, 0.6])
+    >>> S.round(2).tolist()
+    [100.0, 100.0, 122.14]
     """
     S0, mu, sigma, t, W = _inputs.arrays(S0=S0, mu=mu, sigma=sigma, t=t, W=W)
     if (S0 < 0).any():

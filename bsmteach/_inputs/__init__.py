@@ -51,5 +51,3 @@ __all__ = [
     "total_volatility",
     "warn",
 ]
-
-spread = total_volatility

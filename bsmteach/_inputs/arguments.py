@@ -38,20 +38,25 @@ def numbers(name: str, value: ArrayLike, *, any_unit: bool = False) -> Array:
     _refuse_masked(what, value)
     try:
         array = np.asarray(value)
-        if array.dtype.kind not in "iufO" or value is None:
+        may_be_real = array.dtype.kind in "iufO"  # integers, floats, or objects such as Fraction
+        if not may_be_real or value is None:
             raise TypeError
         array = array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{what} is {value!r:.60}: give a real number, such as 0.5.") from None
     if array.size == 0:
         return array
-    low, high = (float(array),) * 2 if array.ndim == 0 else (array.min(), array.max())
-    if not -np.inf < low <= high < np.inf:
+    if array.ndim == 0:
+        low = high = float(array)  # much quicker than min and max
+    else:
+        low, high = array.min(), array.max()
+    if not -np.inf < low <= high < np.inf:  # a NaN fails every comparison
         raise ValueError(f"{what} is {_first(array, ~np.isfinite(array))}: give a finite number.")
     if low < 0 and name in _NOT_NEGATIVE:
         raise ValueError(f"{what} is {_first(array, array < 0)}: give zero or a positive number.")
     if not any_unit:
-        _check_unit(name, high if high >= -low else low)
+        furthest_from_zero = high if high >= -low else low
+        _check_unit(name, furthest_from_zero)
     return array
 
 
@@ -69,9 +74,10 @@ def missing(value: Any) -> Any:
         array = np.asarray(value)
     except ValueError:  # rows of unequal lengths, which `numbers` refuses by name
         return np.False_
-    if array.dtype.kind in "US" and isinstance(value, list | tuple):
+    holds_text = array.dtype.kind in "US"
+    if holds_text and isinstance(value, list | tuple):
         array = np.asarray(value, dtype=object)  # a NaN among words would be read as "nan"
-    if array.dtype.kind != "O":
+    if array.dtype != object:
         return array != array  # true of NaN alone
     if pandas := sys.modules.get("pandas"):  # slow to import, and a caller with its NA has done so
         return np.asarray(pandas.isna(array))
@@ -120,18 +126,24 @@ def same_order(**named: object) -> None:
     """
     labelled = [(name, value.axes) for name, value in named.items() if _has_labels(value)]
     for (first, first_axes), (second, second_axes) in combinations(labelled, 2):
-        for ours, theirs in zip(first_axes[::-1], second_axes[::-1], strict=False):
-            if len(ours) != len(theirs) or ours.equals(theirs):
-                continue
-            if set(ours) == set(theirs) and list(ours) != list(theirs):
-                place, label, other = next(
-                    (i, a, b) for i, (a, b) in enumerate(zip(ours, theirs, strict=True)) if a != b
-                )
+        # Broadcasting pairs the axes from the last one back.
+        for ours, theirs in zip(reversed(first_axes), reversed(second_axes), strict=False):
+            if _is_reordered(ours, theirs):
+                pairs = list(zip(ours, theirs, strict=True))
+                place = next(i for i, (label, other) in enumerate(pairs) if label != other)
+                label, other = pairs[place]
                 raise ValueError(
                     f"{first} and {second} have the same labels in different orders ({label!r} "
                     f"and {other!r} at position {place}): put them in one order, with .reindex() "
                     f"or .sort_index(), or pass {second}.to_numpy() to pair them by position."
                 )
+
+
+def _is_reordered(ours: Any, theirs: Any) -> bool:
+    """Say whether two pandas indexes hold the same labels in different orders."""
+    if len(ours) != len(theirs) or ours.equals(theirs):  # the usual cases, and quick to see
+        return False
+    return set(ours) == set(theirs) and list(ours) != list(theirs)
 
 
 def _has_labels(value: object) -> TypeGuard[Any]:
@@ -186,7 +198,7 @@ def signs(kind: ArrayLike) -> Any:
         for each in kinds.flat:
             sign(each)  # raises at the first that is unknown, naming it
     if _has_labels(kind):
-        return 2.0 * (kind == "call") - 1.0
+        return 2.0 * (kind == "call") - 1.0  # unlike np.where, arithmetic keeps the labels
     return np.where(calls, 1.0, -1.0)
 
 

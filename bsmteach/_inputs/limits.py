@@ -9,7 +9,7 @@ from .arguments import Array
 from .results import result
 
 # Below this σ√T the stock's path counts as certain. That moves a call's or a put's price by under
-# 1e-12 of the stock's price. A grid much narrower than this would lose its nodes to rounding.
+# 1e-12 of the stock's price. Grids give way sooner, at `fd._settings.NARROWEST_GRID`.
 LEAST_TOTAL_VOLATILITY = 1e-12
 _MOST_TOTAL_VOLATILITY = 10.0  # for a tree, a mesh or a simulation
 
@@ -27,7 +27,7 @@ def total_volatility(T: float, sigma: float, method: str) -> float:
 
 
 def is_certain(S: float, K: float, T: float, sigma: float) -> bool:
-    """Return whether chance has no effect on the price."""
+    """Return whether randomness has no effect on the price."""
     return S == 0 or K == 0 or sigma * math.sqrt(T) < LEAST_TOTAL_VOLATILITY
 
 
@@ -46,7 +46,9 @@ def certain_price(
     with np.errstate(all="ignore"):
         best = exercised_at(T)
         if american:
-            level = np.log(np.divide(r * K, q * S)) / (r - q)  # NaN if the slope is never zero
+            # The slope is zero where qS exp(-qt) = rK exp(-rt). This is NaN if it never is.
+            turning_point = np.log(np.divide(r * K, q * S)) / (r - q)
+            in_time = np.clip(np.nan_to_num(turning_point), 0.0, T)
             best = np.maximum(best, exercised_at(0.0))
-            best = np.maximum(best, exercised_at(np.clip(np.nan_to_num(level), 0.0, T)))
+            best = np.maximum(best, exercised_at(in_time))
     return result(best)

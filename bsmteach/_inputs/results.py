@@ -21,4 +21,5 @@ def result(value: ArrayLike) -> Any:
 
 def plain(array: Array) -> Any:
     """Return a float for one value and an array for many."""
-    return array + 0.0 if np.ndim(array) else float(array) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    value = array if np.ndim(array) else float(array)
+    return value + 0.0  # this turns -0.0 into 0.0

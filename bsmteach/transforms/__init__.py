@@ -39,11 +39,15 @@ def _lewis(phi: Characteristic, k: Array, Y: float, modes: int) -> Array:
     h = Y / modes
     total = np.zeros_like(k)
     for y in _points(h, modes, k.size):
-        amplitude = phi(y - 0.5j) / (y**2 + 0.25) * np.where(y == 0, 0.5, 1.0)
+        weight = np.where(y == 0, 0.5, 1.0)  # the rule halves its first point
+        amplitude = phi(y - 0.5j) / (y**2 + 0.25) * weight
         _check_finite(amplitude, y)
-        total += np.cos(np.outer(k, y) + np.angle(amplitude)) @ np.abs(amplitude)  # the real part
+        # Re[exp(iyk) a] = |a| cos(yk + arg a), with a row for each k and a column for each y.
+        phase = np.outer(k, y) + np.angle(amplitude)
+        total += np.cos(phase) @ np.abs(amplitude)
     # The poles at y = ±i/2 cause an error that is the same in every model, so take it off.
-    return h / np.pi * total - 2 * np.cosh(k / 2) / np.expm1(np.pi / h)
+    error_from_poles = 2 * np.cosh(k / 2) / np.expm1(np.pi / h)
+    return h / np.pi * total - error_from_poles
 
 
 def _fourier(
@@ -61,15 +65,17 @@ def _fourier(
         modes = _inputs.count("modes", modes, 1, _MOST_MODES)
     with np.errstate(all="ignore"):
         stock, cash = np.broadcast_arrays(S * np.exp(-q * T), K * np.exp(-r * T))
-        _inputs.result([stock, cash])
-        # A call is the stock less min(S_T, K), and a put is the cash less the same claim.
-        lesser = np.array(np.minimum(stock, cash))
-        live = lesser > 0
-        if phi is not None and live.any():
-            k = np.log(stock[live]) - np.log(cash[live])
-            value = np.sqrt(stock[live]) * np.sqrt(cash[live]) * _settled_lewis(phi, k, modes)
-            lesser[live] = np.clip(value, 0.0, lesser[live])
-        return _inputs.result((stock if sign > 0 else cash) - lesser)
+        _inputs.result([stock, cash])  # raises if either has overflowed
+        # A call is the stock less a claim to min(S_T, K), and a put is the cash less that claim.
+        # This is the claim's value if S_T is certain, and the most that it can be worth.
+        claim = np.array(np.minimum(stock, cash))
+        positive = claim > 0
+        if phi is not None and positive.any():
+            k = np.log(stock[positive]) - np.log(cash[positive])
+            scale = np.sqrt(stock[positive]) * np.sqrt(cash[positive])  # √(FK), discounted
+            value = scale * _settled_lewis(phi, k, modes)
+            claim[positive] = np.clip(value, 0.0, claim[positive])
+        return _inputs.result(stock - claim if sign > 0 else cash - claim)
 
 
 def fourier_price(
@@ -83,16 +89,48 @@ def fourier_price(
     kind: str = "call",
     modes: int | None = None,
 ) -> Any:
-    """Return the Black-Scholes price by `fourier_price_from`. S and K may be arrays."""
+    """Return the Black-Scholes price of a European option, as `fourier_price_from` finds it.
+
+    Parameters
+    ----------
+    S : float or array
+        The stock's price today, in any currency.
+    K : float or array
+        The strike, in the same currency.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float
+        The volatility per year: 0.2 for 20%.
+    q : float
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"}
+        The right to buy at the strike, or the right to sell.
+    modes : int, optional
+        The number of the trapezium rule's steps, out to where φ has died away. Without it, their
+        number doubles until the answer settles.
+
+    Returns
+    -------
+    float or array
+        The price, in the currency of S. S and K broadcast, and scalars give a float.
+
+    Examples
+    --------
+    >>> from bsmteach import transforms
+    >>> round(transforms.fourier_price(S=100, K=100, T=1, r=0.05, sigma=0.2), 4)
+    10.4506
+    """
     sign = _inputs.sign(kind)
     S, K = _inputs.arrays(S=S, K=K)
     T, r, sigma, q = _inputs.scalars(T=T, r=r, sigma=sigma, q=q)
-    spread = sigma * np.sqrt(T)
+    total_volatility = sigma * np.sqrt(T)
 
-    def normal(z: Any) -> Any:
-        return np.exp(-(spread**2) * z * (z + 1j) / 2)
+    def normal(z: Any) -> Any:  # ln(S_T/F) has the variance σ²T and the mean −σ²T/2
+        return np.exp(-(total_volatility**2) * z * (z + 1j) / 2)
 
-    certain = _inputs.is_certain(1.0, 1.0, T, sigma)
+    certain = total_volatility < _inputs.LEAST_TOTAL_VOLATILITY
     return _fourier(None if certain else normal, S, K, T, r, q, sign, modes)
 
 
@@ -107,14 +145,49 @@ def fourier_price_from(
     kind: str = "call",
     modes: int | None = None,
 ) -> Any:
-    """Return the price in any model, given φ(z) = E[exp(iz ln(S_T/S))]. S and K may be arrays.
+    """Return the price of a European option in any model, from its characteristic function φ.
 
-    `characteristic` is φ, risk-neutral, and takes an array of complex z. By Lewis's formula,
+    By Lewis's formula,
 
         call = S e^{−qT} − (√(SK) e^{−rT}/π) ∫₀^∞ Re[(S/K)^{iy} φ(y − i/2)] / (y² + ¼) dy.
 
-    The trapezium rule takes `modes` steps, out to where φ has died away. Without `modes`, their
-    number doubles until the answer settles.
+    Parameters
+    ----------
+    characteristic : callable
+        φ(z) = E[exp(iz ln(S_T/S))], risk-neutral for this T, r and q. It takes an array of
+        complex z, and returns one value for each.
+    S : float or array
+        The stock's price today, in any currency.
+    K : float or array
+        The strike, in the same currency.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    q : float
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"}
+        The right to buy at the strike, or the right to sell.
+    modes : int, optional
+        The number of the trapezium rule's steps, out to where φ has died away. Without it, their
+        number doubles until the answer settles.
+
+    Returns
+    -------
+    float or array
+        The price, in the currency of S. S and K broadcast, and scalars give a float.
+
+    Examples
+    --------
+    In the Black-Scholes model with r = 0.05 and σ = 0.2, ln(S_T/S) is normal. After a year it has
+    the mean 0.03 and the variance 0.04.
+
+    >>> import numpy as np
+    >>> from bsmteach import transforms
+    >>> def phi(z):
+    ...     return np.exp(0.03j * z - 0.04 * z**2 / 2)
+    >>> transforms.fourier_price_from(phi, S=100, K=[90, 100, 110], T=1, r=0.05).round(2).tolist()
+    [16.7, 10.45, 6.04]
     """
     sign = _inputs.sign(kind)
     S, K = _inputs.arrays(S=S, K=K)
@@ -128,13 +201,19 @@ def fourier_price_from(
 
 
 def _talbot(transform: Callable[[Any], Any], n: int) -> float:
-    """Invert a Laplace transform at time 1, from n of its values on Talbot's contour."""
-    R, theta = 2 * n / 5, np.pi * np.arange(1, n) / n  # R is Abate and Valkó's choice
+    """Invert a Laplace transform at time 1, from n of its values on Talbot's contour.
+
+    The contour is p = Rθ(cot θ + i), and the trapezium rule runs along its upper half.
+    """
+    R = 2 * n / 5  # Abate and Valkó's choice
+    theta = np.pi * np.arange(1, n) / n
     cot = 1 / np.tan(theta)
-    p = R * np.append(1, theta * (cot + 1j))
-    # This is dp/dθ over iR. The first term, at θ = 0, has half weight.
-    slope = np.append(0.5, 1 + 1j * (theta + (theta * cot - 1) * cot))
-    return R / n * np.sum(slope * np.exp(p) * transform(p)).real
+    contour = theta * (cot + 1j)  # p/R
+    slope = 1 + 1j * (theta + (theta * cot - 1) * cot)  # dp/dθ over iR
+    # At θ = 0 both tend to 1, and the rule halves that first point.
+    p = R * np.append(1, contour)
+    weight = np.append(0.5, slope)
+    return R / n * np.sum(weight * np.exp(p) * transform(p)).real
 
 
 def laplace_price(
@@ -148,7 +227,7 @@ def laplace_price(
     kind: str = "call",
     terms: int = 24,
 ) -> float:
-    """Return the price by inverting its Laplace transform in time, at `terms` points.
+    """Return the price of a European option by inverting its Laplace transform in time.
 
     With τ = σ²(T − t)/2 for time, the transform A(F, p) of the undiscounted price solves the
     Cauchy-Euler equation F²A″ − pA = −payoff, whose roots are m = ½ ± ρ with ρ = √(¼ + p). So
@@ -156,6 +235,36 @@ def laplace_price(
         A = payoff/p + √(FK) exp(−ρ |ln(F/K)|) / (2ρp).
 
     The first term inverts to the payoff. Talbot's contour inverts the second.
+
+    Parameters
+    ----------
+    S : float
+        The stock's price today, in any currency.
+    K : float
+        The strike, in the same currency.
+    T : float
+        The time to expiry, in years.
+    r : float
+        The risk-free rate per year, continuously compounded: 0.05 for 5%.
+    sigma : float
+        The volatility per year: 0.2 for 20%.
+    q : float
+        The dividend yield per year, continuously compounded.
+    kind : {"call", "put"}
+        The right to buy at the strike, or the right to sell.
+    terms : int
+        The number of points on the contour, from 2 to 48.
+
+    Returns
+    -------
+    float
+        The price, in the currency of S.
+
+    Examples
+    --------
+    >>> from bsmteach import transforms
+    >>> round(transforms.laplace_price(S=100, K=100, T=1, r=0.05, sigma=0.2), 4)
+    10.4506
     """
     sign = _inputs.sign(kind)
     S, K, T, r, sigma, q = _inputs.scalars(S=S, K=K, T=T, r=r, sigma=sigma, q=q)
@@ -173,7 +282,8 @@ def laplace_price(
             power = (log_stock + log_cash) / 2 - rho * abs(log_stock - log_cash)
             return np.exp(power) / (2 * rho * p)
 
-        return _inputs.result(intrinsic + np.maximum(_talbot(second_term, terms), 0.0))
+        time_value = np.maximum(_talbot(second_term, terms), 0.0)
+        return _inputs.result(intrinsic + time_value)
 
 
 # The rest is machinery: where to stop the Fourier integral, and checks on φ.
@@ -181,13 +291,9 @@ def laplace_price(
 
 def _settled_lewis(phi: Characteristic, k: Array, modes: int | None) -> Array:
     """As `_lewis`, choosing Y and, unless they are given, the modes."""
-    # The integral beyond y is at most about |φ|/y.
-    y = np.geomspace(1, 2.0**40, 641)
-    size = np.abs(phi(y - 0.5j))
-    if (abs(size - 1) < 1e-14).all():  # no wave fades, so S_T is certain
+    Y = _upper_limit(phi)
+    if Y is None:  # S_T = F, so this is min(F, K)/√(FK)
         return np.exp(-np.abs(k) / 2)
-    alive = np.flatnonzero(size / y > _TOLERANCE)
-    Y = y[min(alive[-1] + 1, y.size - 1)] if alive.size else 1.0
     if modes is not None:
         return _lewis(phi, k, Y, modes)
 
@@ -204,6 +310,21 @@ def _settled_lewis(phi: Characteristic, k: Array, modes: int | None) -> Array:
         f"more than {_MOST_MODES:,} modes: give a larger sigma or T (in Heston's model, a larger "
         "v0, or rho further from ±1), or use another method."
     )
+
+
+def _upper_limit(phi: Characteristic) -> float | None:
+    """Return the y beyond which the integral is negligible, or None if S_T is certain."""
+    y = np.geomspace(1, 2.0**40, 641)  # 16 trials to each doubling
+    size = np.abs(phi(y - 0.5j))
+    never_decays = (abs(size - 1) < 1e-14).all()  # to within rounding
+    if never_decays:
+        return None
+    remainder = size / y  # the integral beyond y is at most about this
+    too_soon = np.flatnonzero(remainder > _TOLERANCE)
+    if too_soon.size == 0:
+        return 1.0
+    next_trial = min(too_soon[-1] + 1, y.size - 1)
+    return y[next_trial]
 
 
 def _points(h: float, modes: int, strikes: int) -> Iterator[Any]:
@@ -229,10 +350,14 @@ def _evaluate(characteristic: Characteristic, z: Any) -> Any:
 
 
 def _check_risk_neutral(phi: Characteristic) -> None:
+    """Check that φ(0), the total probability, and φ(−i), the mean of S_T/F, are both 1."""
+    z = np.array([0, -1j])
     with np.errstate(all="ignore"):
-        # Many closed forms are 0/0 on the axis, and a very fat tail moves φ a hair off it.
-        on, off = phi(np.array([0, -1j, 1e-12, 1e-12 - 1j])).real.reshape(2, 2)
-        total, mean = np.where(abs(on - 1) < 1e-9, on, off)
+        # Many closed forms are 0/0 at these very points, so look just beside them too. That
+        # alone would not do, since a very fat tail moves φ even there.
+        values = phi(np.append(z, z + 1e-12)).real
+        at_z, beside_z = values[:2], values[2:]
+        total, mean = np.where(abs(at_z - 1) < 1e-9, at_z, beside_z)
     if not abs(total - 1) < 1e-9:
         raise ValueError(f"characteristic(0) is {total:g}, not 1: give E[exp(iz ln(S_T/S))].")
     if not abs(mean - 1) < 1e-9:

@@ -157,9 +157,9 @@ def test_bad_arrays_are_explained(function):
 
 def test_a_million_prices_cost_little_more_than_bare_numpy():
     def bare(S, K, T, r, sigma):
-        spread = sigma * np.sqrt(T)
-        d1 = (np.log(S / K) + (r + sigma**2 / 2) * T) / spread
-        return S * ndtr(d1) - K * np.exp(-r * T) * ndtr(d1 - spread)
+        total_volatility = sigma * np.sqrt(T)
+        d1 = (np.log(S / K) + (r + sigma**2 / 2) * T) / total_volatility
+        return S * ndtr(d1) - K * np.exp(-r * T) * ndtr(d1 - total_volatility)
 
     rng = np.random.default_rng(0)
     ranges = (50, 200), (90, 110), (0.1, 5), (0, 0.1), (0.1, 1)

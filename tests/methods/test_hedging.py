@@ -46,7 +46,7 @@ def test_the_profit_is_what_a_ledger_shows(kind, every, r, cost):
     assert found == pytest.approx(expected, abs=1e-11)
 
 
-def test_the_spread_is_that_of_kamal_and_dermans_estimate():
+def test_the_standard_deviation_is_that_of_kamal_and_dermans_estimate():
     vega = 100 * NormalDist().pdf(0.35)
     error = hedging.profit(stock(200, 3000, mu=0.05), *CONTRACT)[:, -1]
     assert error.std() == pytest.approx(math.sqrt(math.pi / 4 / 200) * vega * 0.2, rel=0.06)
@@ -59,7 +59,7 @@ def test_a_hedged_call_and_put_differ_by_a_forward_which_hedges_exactly():
     assert hedging.profit(prices, *CONTRACT) == pytest.approx(put, abs=1e-11)
 
 
-def test_a_stock_without_chance_is_hedged_exactly():
+def test_a_stock_without_volatility_is_hedged_exactly():
     prices = 100 * np.exp(0.05 * np.linspace(0, 1, 9))
     assert hedging.profit(prices, 100, 1, 0.05, 0) == pytest.approx(np.zeros(9), abs=1e-12)
 

@@ -24,7 +24,7 @@ def test_known_differentials(arguments, expected):
         assert sp.simplify(found - wanted) == 0
 
 
-def test_drift_and_diffusion_are_the_mean_and_spread_of_one_short_step():
+def test_drift_and_diffusion_are_the_mean_and_deviation_of_one_short_step():
     f, a, b = sp.sin(S * t) + S**3, t - S**2, t * sp.sqrt(S)
     now, dt = {S: 1.3, t: 0.7}, 1e-7
     Z, weights = np.polynomial.hermite_e.hermegauss(9)

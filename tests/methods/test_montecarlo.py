@@ -55,7 +55,7 @@ def test_coverage_over_the_range():
         (200, 0.1, 0.02, "call"),
     ],
 )
-def test_coverage_far_from_the_money_and_at_large_spread(S, T, sigma, kind):
+def test_coverage_far_from_the_money_and_at_large_total_volatility(S, T, sigma, kind):
     case = {"S": S, "K": 100, "T": T, "r": 0.05, "sigma": sigma, "kind": kind}
     exact = european(**case)
     hits = [covers(montecarlo.price(**case, seed=i, paths=2**15), exact) for i in range(400)]
@@ -126,7 +126,7 @@ def test_a_seed_repeats_a_run(sampling):
     assert run(None) != run(None)
 
 
-def test_sobol_covers_a_call_at_large_spread():
+def test_sobol_covers_a_call_at_large_total_volatility():
     case, rng = COURSE | {"sigma": 1, "T": 5}, np.random.default_rng(1)
     runs = [montecarlo.price(**case, seed=rng, sampling="sobol") for _ in range(200)]
     assert_about_95_percent([covers(run, european(**case)) for run in runs])
@@ -145,7 +145,7 @@ def test_a_misleading_standard_error_is_refused(change, sampling):
         montecarlo.price(**COURSE | change, sampling=sampling)
 
 
-def test_both_mends_for_too_few_paths_work():
+def test_both_remedies_for_too_few_paths_work():
     case = COURSE | {"S": 50, "sampling": "plain", "seed": 0}
     with pytest.raises(ValueError, match="at least") as refusal:
         montecarlo.price(**case, paths=100)

@@ -162,7 +162,7 @@ def test_small_sigma_with_the_strike_at_any_distance(sigma, steps, most):
 
 @pytest.mark.parametrize("function", [tree.price, tree.lattice])
 @pytest.mark.parametrize("r", [0.15, -0.15])
-def test_an_impossible_probability_is_refused_with_a_mend_that_works(function, r):
+def test_an_impossible_probability_is_refused_with_a_remedy_that_works(function, r):
     with pytest.raises(ValueError, match=r"steps is 10.*outside \[0, 1\].*more than 225 steps"):
         function(100, 100, 1, r, 0.01, steps=10, method="crr")
     assert 0 <= tree.lattice(100, 100, 1, r, 0.01, steps=226).p <= 1
