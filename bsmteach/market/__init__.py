@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _inputs
 from ._readers.chain import quotes
@@ -29,12 +29,36 @@ _DATED = ("datetime64", "datetime", "date", "period")
 
 
 def sample_prices() -> Path:
-    """Return the path of a file of daily S&P 500 closes, 1999 to 2018, for `read_prices`."""
+    """Return the path of a file of daily S&P 500 closes, 1999 to 2018.
+
+    Returns
+    -------
+    pathlib.Path
+        A CSV file, for `read_prices`.
+
+    Examples
+    --------
+    >>> from bsmteach import market
+    >>> market.sample_prices().name
+    'sp500_1999_2018.csv'
+    """
     return _SAMPLES / "sp500_1999_2018.csv"
 
 
 def sample_chain() -> Path:
-    """Return the path of a file of S&P 500 option quotes of 26 June 2019, for `read_chain`."""
+    """Return the path of a file of S&P 500 option quotes of 26 June 2019.
+
+    Returns
+    -------
+    pathlib.Path
+        A CSV file, for `read_chain`.
+
+    Examples
+    --------
+    >>> from bsmteach import market
+    >>> market.sample_chain().name
+    'spxw_2019-06-26.csv'
+    """
     return _SAMPLES / "spxw_2019-06-26.csv"
 
 
@@ -50,10 +74,38 @@ def read_prices(
 ) -> pd.Series:
     """Return the closes in a CSV or .xlsx file by date, oldest first.
 
-    An adjusted close is preferred. Rows that are left out draw a warning, and `attrs["dropped"]`
-    lists their line numbers. The keywords settle what a file leaves open; an error tells you
-    when one is needed. `timezone`, such as "Asia/Tokyo", is the exchange's: it gives the day of
-    a Unix time, or of a time written in UTC.
+    The keywords settle what a file leaves open. An error tells you when one is needed.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. Its layout, separator and language are found from its contents.
+    column : str, optional
+        The heading of the prices. Without it, an adjusted close is preferred.
+    dayfirst : bool, optional
+        Whether 03/04/2024 is the 3rd of April.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The encoding of a CSV file, such as "cp1251".
+    sheet : str, optional
+        The name of the workbook's sheet to read.
+    timezone : str, optional
+        The exchange's zone, such as "Asia/Tokyo". It gives the day of a Unix time, or of a time
+        written in UTC.
+
+    Returns
+    -------
+    pandas.Series
+        The closes, in the file's currency. Rows that are left out draw a warning, and
+        `attrs["dropped"]` lists their line numbers.
+
+    Examples
+    --------
+    >>> from bsmteach import market
+    >>> prices = market.read_prices(market.sample_prices())
+    >>> print(prices.index[0].date(), prices.iloc[0].round(2))
+    1999-01-04 1228.1
     """
     with opened(path, encoding, sheet) as rows:
         return closes(rows, column, dayfirst, decimal, timezone)
@@ -75,17 +127,55 @@ def read_chain(
     premium_scale: float | str | None = None,
     timezone: str | None = None,
 ) -> pd.DataFrame:
-    """Return a row for each quote in a CSV or .xlsx file: expiry, strike, kind, bid, ask, root.
+    """Return a row for each option quote in a CSV or .xlsx file.
 
-    Every quote is kept, zero bids too, unless it expired before the quote date. A missing bid or
-    ask is NaN. `attrs` holds "quote_date" and "spot" where they are known, and "dropped", the
-    lines that were left out. `timezone` is as for `read_prices`.
+    `expiry`, `kind`, `root` and `quote_date` supply a fact that the file lacks. Where it has that
+    fact on each row, they pick the rows that match. A chain whose units look wrong is refused,
+    with the scale that would correct it.
 
-    `expiry`, `kind`, `root` and `quote_date` supply a fact that the file lacks; where it has
-    that fact on each row, they pick the rows that match. `spot` overrides the file's.
+    Parameters
+    ----------
+    path : str or path
+        The file. Its layout, separator and language are found from its contents.
+    expiry : str or date, optional
+        The options' last day, such as "2025-08-21".
+    kind : {"call", "put"}, optional
+        The kind of option.
+    root : str, optional
+        The ticker with which the contracts' symbols begin, such as "SPXW".
+    quote_date : str or date, optional
+        The day of the quotes.
+    spot : float, optional
+        The underlying's price at that time. It overrides the file's.
+    dayfirst : bool, optional
+        Whether 03/04/2024 is the 3rd of April.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The encoding of a CSV file, such as "cp1251".
+    sheet : str, optional
+        The name of the workbook's sheet to read.
+    strike_scale : float, optional
+        What to multiply the strikes by, to put them in the spot's currency.
+    premium_scale : float or "spot", optional
+        What to multiply the bids and asks by. Give "spot" if they are in units of the underlying.
+    timezone : str, optional
+        The exchange's zone, such as "Asia/Tokyo". It gives the day of a Unix time, or of a time
+        written in UTC.
 
-    Strikes are multiplied by `strike_scale`, and bids and asks by `premium_scale`, which may be
-    "spot". A chain whose units look wrong is refused, with the scale that would mend it.
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are expiry, strike, kind, bid, ask and root. Every quote is kept, zero bids too,
+        unless it expired before the quote date. A missing bid or ask is NaN. `attrs` holds
+        "quote_date" and "spot" where they are known, and "dropped", the lines that were left out.
+
+    Examples
+    --------
+    >>> from bsmteach import market
+    >>> calls = market.read_chain(market.sample_chain(), expiry="2019-07-03", kind="call")
+    >>> calls.loc[0, ["strike", "bid", "ask"]].astype(float).tolist()
+    [1700.0, 1214.3, 1222.6]
     """
     with opened(path, encoding, sheet) as rows:
         return quotes(
@@ -104,7 +194,24 @@ def read_chain(
 
 
 def spot(chain: pd.DataFrame) -> float:
-    """Return the underlying's price when the chain was quoted."""
+    """Return the underlying's price when the chain was quoted.
+
+    Parameters
+    ----------
+    chain : pandas.DataFrame
+        Quotes from `read_chain`.
+
+    Returns
+    -------
+    float
+        The price, in the currency of the strikes.
+
+    Examples
+    --------
+    >>> from bsmteach import market
+    >>> round(market.spot(market.read_chain(market.sample_chain())), 2)
+    2918.11
+    """
     if "spot" not in chain.attrs:
         raise ValueError(
             "The chain does not give the underlying's price: pass it, as in "
@@ -114,7 +221,25 @@ def spot(chain: pd.DataFrame) -> float:
 
 
 def time_to_expiry(chain: pd.DataFrame) -> pd.Series:
-    """Return each quote's T in years: calendar days from the quote date to expiry, over 365."""
+    """Return each quote's time to expiry T.
+
+    Parameters
+    ----------
+    chain : pandas.DataFrame
+        Quotes from `read_chain`.
+
+    Returns
+    -------
+    pandas.Series
+        T in years: the calendar days from the quote date to expiry, over 365.
+
+    Examples
+    --------
+    >>> from bsmteach import market
+    >>> T = market.time_to_expiry(market.read_chain(market.sample_chain()))
+    >>> round(float(T.min()), 4)  # seven days
+    0.0192
+    """
     if "quote_date" not in chain.attrs:
         raise ValueError(
             "The chain does not say when it was quoted: pass the day, as in "
@@ -126,9 +251,29 @@ def time_to_expiry(chain: pd.DataFrame) -> pd.Series:
 def historical_volatility(prices: ArrayLike, *, periods_per_year: float | None = None) -> float:
     """Return the standard deviation of log returns (ddof=1), scaled to a year.
 
-    Prices are taken as daily, 252 to a year. If their dates say otherwise, that is an error:
-    pass `periods_per_year`, which is 52 for weekly prices and 12 for monthly ones. Daily
-    prices that come much more or less often, as when a market trades on Sundays, draw a warning.
+    Parameters
+    ----------
+    prices : array or pandas.Series
+        Three or more prices in order of time, or a Series indexed by date.
+    periods_per_year : float, optional
+        The number of prices in a year: 52 for weekly ones, and 12 for monthly ones. Without it they
+        are taken as daily, 252 to a year, and it is an error if their dates say otherwise. Daily
+        prices that come much more or less often, as when a market trades on Sundays, draw a
+        warning.
+
+    Returns
+    -------
+    float
+        The volatility per year: 0.2 for 20%.
+
+    Examples
+    --------
+    >>> from bsmteach import market
+    >>> round(market.historical_volatility([100, 101, 100, 101, 100]), 4)
+    0.1824
+    >>> prices = market.read_prices(market.sample_prices())
+    >>> round(market.historical_volatility(prices.loc["2008"]), 2)
+    0.41
     """
     days = None
     if isinstance(prices, pd.Series) and prices.index.inferred_type in _DATED:
@@ -179,18 +324,25 @@ def _check_daily(dates: pd.DatetimeIndex) -> None:
             "periods_per_year."
         )
     # Weekends and holidays lengthen about one gap in four.
-    if np.sum(gaps > 1) > 2 + 0.35 * len(gaps) or gaps.min() > 4:
+    too_many_long_gaps = np.sum(gaps > 1) > 2 + 0.35 * len(gaps)
+    if too_many_long_gaps or gaps.min() > 4:
         raise ValueError(
             f"The prices are not daily: they lie {gaps.mean():.1f} days apart on average, which is "
             f"{365.25 / gaps.mean():.0f} to a year. Pass periods_per_year=52 for weekly prices, "
             "periods_per_year=12 for monthly ones, or else that number."
         )
-    has_gaps = gaps.max() > 12 or np.sum(gaps >= 7) > 1 + 0.03 * len(gaps)
+    often_skips_a_week = np.sum(gaps >= 7) > 1 + 0.03 * len(gaps)
+    has_gaps = gaps.max() > 12 or often_skips_a_week
     if has_gaps:
         _inputs.warn(
             f"The prices have gaps, such as {gaps.max()} days after {days[gaps.argmax()]}. Each "
             "counts as one day's return, which overstates the volatility."
         )
+    _check_days_per_week(days, has_gaps)
+
+
+def _check_days_per_week(days: NDArray[np.datetime64], has_gaps: bool) -> None:
+    """Warn if 252 is the wrong count, as for a market that trades on weekends."""
     per_week = pd.Series(1, days).resample("W").sum().iloc[1:-1]  # the ends may be part weeks
     count, weekdays = per_week.sum(), 5 * len(per_week)
     # Allow for an odd Saturday session, and for holidays, of which ten may come close together.

@@ -44,9 +44,11 @@ def quotes(
     for place in columns(header, words.ROOT):
         shared["root"] = data[place]
     chain = _one_to_a_row(header, above, data, mark, shared)
-    if (tickers := underlyings.tickers_of(header, data)) is not None:
+    tickers = underlyings.tickers_of(header, data)
+    if tickers is not None:
         chain = underlyings.one_underlying(chain, tickers, root)
-        root = root if root not in set(tickers) else None
+        if root in set(tickers):
+            root = None  # it has picked the underlying, so it must not pick among roots too
     elif "root" not in chain and (roots := underlyings.roots_of(header, data)) is not None:
         chain["root"] = roots[chain.index].to_numpy()
 
@@ -98,15 +100,16 @@ def _option_rows(header: list[str], table: pd.DataFrame) -> tuple[pd.DataFrame, 
     # A row with a quote and a spoiled strike is an error; a heading or a total is only left out.
     quoted = table[columns(header, words.BID | words.ASK)].map(is_number).any(axis=1)
     spoiled = quoted & table[strike].str.contains(r"^[^#]*\d")
-    total = table[0].str.lower().str.rstrip(":").isin(words.TOTAL)
-    struck = (table[strike].map(is_number) | spoiled) & ~total
-    if not struck.any():
+    is_total = table[0].str.lower().str.rstrip(":").isin(words.TOTAL)
+    is_option = (table[strike].map(is_number) | spoiled) & ~is_total
+    if not is_option.any():
         raise ValueError("No row of the file has a number as its strike: download it again.")
-    dropped = dict.fromkeys(table.index[~struck], "that hold no option")
+    dropped = dict.fromkeys(table.index[~is_option], "that hold no option")
     # Each expiry may have a title and the header again, and nothing is lost with those.
-    repeats = (table == header).all(axis=1)
-    headings = (repeats | repeats.shift(-1, fill_value=False)) & ~quoted & ~struck
-    return table[struck], dropped | dict.fromkeys(table.index[headings], "")
+    is_header = (table == header).all(axis=1)
+    above_header = is_header.shift(-1, fill_value=False)
+    headings = (is_header | above_header) & ~quoted & ~is_option
+    return table[is_option], dropped | dict.fromkeys(table.index[headings], "")
 
 
 def _date_columns(header: list[str], data: pd.DataFrame) -> dict[str, int]:
@@ -147,10 +150,11 @@ def _one_to_a_row(
     bids = {place: _premiums(data[place], mark, "bid") for place in columns(header, words.BID)}
     asks = {place: _premiums(data[place], mark, "ask") for place in columns(header, words.ASK)}
     asked = [pd.DataFrame(shared | {"ask": prices}) for prices in asks.values()]
-    return pd.concat(
-        pd.DataFrame(_contracts(data, side) | shared | {"bid": bids[bid], "ask": asks[ask]})
-        for side, bid, ask in sides(header, above, data, asked)
-    )
+    tables = []
+    for kind, bid_column, ask_column in sides(header, above, data, asked):
+        premiums = {"bid": bids[bid_column], "ask": asks[ask_column]}
+        tables.append(pd.DataFrame(_contracts(data, kind) | shared | premiums))
+    return pd.concat(tables)
 
 
 def _premiums(cells: pd.Series, mark: str, what: str) -> pd.Series:
@@ -172,17 +176,23 @@ def _contracts(data: pd.DataFrame, side: str | None) -> dict[str, Any]:
     for place in data:
         top = [cell for cell in data[place].head(TOP) if not is_missing(cell)]
         if any(map(words.SYMBOL.match, top)):
-            parts = data[place].str.upper().str.extract(words.SYMBOL)
-            kinds = parts[2].str.lower().map(words.KINDS)
-            if side is None or (kinds == side).any():
-                days = pd.to_datetime("20" + parts[1], format="%Y%m%d", errors="coerce")
-                found = {"root": parts[0], "expiry": days.dt.as_unit("us"), "kind": kinds} | found
+            symbols = _read_symbols(data[place])
+            if side is None or (symbols["kind"] == side).any():
+                found = symbols | found  # an earlier column wins
         elif 2 * sum(cell.lower() in words.KINDS for cell in top) > len(top):
             kinds = data[place].str.lower().map(words.KINDS)
             # A column that is all 'C' may be Citigroup's ticker, so it yields to any other.
             if "kind" not in found or kinds.nunique() > found["kind"].nunique():
                 found["kind"] = kinds
     return found | ({"kind": side} if side else {})
+
+
+def _read_symbols(cells: pd.Series) -> dict[str, pd.Series]:
+    """Return the root, expiry and kind in standard symbols, such as SPXW260630C08100000."""
+    parts = cells.str.upper().str.extract(words.SYMBOL)
+    root, yymmdd, letter = parts[0], parts[1], parts[2]
+    expiry = pd.to_datetime("20" + yymmdd, format="%Y%m%d", errors="coerce").dt.as_unit("us")
+    return {"root": root, "expiry": expiry, "kind": letter.str.lower().map(words.KINDS)}
 
 
 def _given_spot(spot: float) -> float:
@@ -194,6 +204,7 @@ def _given_spot(spot: float) -> float:
 def _spots(header: list[str], data: pd.DataFrame, mark: str) -> Any:
     """Return the underlying's price on each row: as given, or midway from its bid to its ask."""
     for extra in (words.LAST | words.CLOSE, words.BID | words.ASK):
+        # 'Underlying' and 'Underlying Bid' are the stock's, but a bare 'Bid' is the option's.
         places = set(columns(header, words.SPOT | extra)) - set(columns(header, extra))
         places = {place for place in places if any(map(is_number, data[place]))}
         if places:

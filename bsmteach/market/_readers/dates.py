@@ -48,8 +48,9 @@ def day_first(cells: Iterable[str], dayfirst: bool | None) -> bool:
     doubtful = None
     for cell in dict.fromkeys(cells):
         readings = _readings(cell)
-        if len(readings) == 1:
-            proof.setdefault(next(iter(readings)), cell)
+        if len(readings) == 1:  # such as 13/01/2024
+            (only_order,) = readings
+            proof.setdefault(only_order, cell)
         elif len(set(readings.values())) == 2:
             doubtful = doubtful or cell
     if len(proof) == 2:
@@ -114,9 +115,13 @@ def _refuse_year_first(days: dict[str, date]) -> None:
     """Refuse a run such as 24-01-15, 24-01-16, which would otherwise be read as years apart."""
     if len(days) < 3 or not all(re.fullmatch(r"\d\d\D\d\d\D\d\d", cell) for cell in days):
         return
-    other = [day for cell in days if (day := _date(cell[:2], cell[3:5], cell[6:]))]
-    in_order = len(other) == len(days) and sorted(other) in (other, other[::-1])
-    if in_order and 20 * abs(other[-1] - other[0]) < max(days.values()) - min(days.values()):
+    year_first = [day for cell in days if (day := _date(cell[:2], cell[3:5], cell[6:]))]
+    in_order = sorted(year_first) in (year_first, year_first[::-1])
+    if len(year_first) < len(days) or not in_order:
+        return
+    span_as_read = max(days.values()) - min(days.values())
+    span_with_year_first = max(year_first) - min(year_first)
+    if span_as_read > 20 * span_with_year_first:
         raise ValueError(
             f"Dates such as {next(iter(days))!r} may have the year first: write the year in full."
         )
@@ -126,21 +131,30 @@ def _readings(cell: str) -> dict[bool, date]:
     """Return the cell's date with the day first (True) and the month first (False), if any."""
     text = _CLOCK.sub("", cell).strip(" ,") if len(cell) < 80 else ""
     if match := _DAY_COUNT.fullmatch(text):
-        return dict.fromkeys((True, False), date(1899, 12, 30) + timedelta(days=int(match[1])))
+        return _either_way(date(1899, 12, 30) + timedelta(days=int(match[1])))
     if seconds := unix_seconds(text):
-        return dict.fromkeys((True, False), date(1970, 1, 1) + timedelta(seconds=seconds))
+        return _either_way(date(1970, 1, 1) + timedelta(seconds=seconds))
     if match := _YEAR_FIRST.fullmatch(text) or _EAST_ASIAN.fullmatch(text):
-        orders = [match.groups()] * 2
-    elif match := _NUMERIC.fullmatch(text):
-        a, _, b, c = match.groups()
-        orders = [(a, b, c)] * 2 if len(a) == 4 else [(c, b, a), (c, a, b)]
-    elif len(numbers := re.findall(r"\d+", text)) == 2 and (month := _month(text)):
-        a, b = numbers
-        orders = [(a, month, b) if len(a) == 4 else (b, month, a)] * 2
-    else:
-        return {}
-    days = {first: _date(*order) for first, order in zip((True, False), orders, strict=True)}
-    return {first: day for first, day in days.items() if day}
+        return _either_way(_date(*match.groups()))
+    if match := _NUMERIC.fullmatch(text):
+        first, _, second, last = match.groups()
+        if len(first) == 4:
+            return _either_way(_date(year=first, month=second, day=last))
+        days = {
+            True: _date(year=last, month=second, day=first),
+            False: _date(year=last, month=first, day=second),
+        }
+        return {dayfirst: day for dayfirst, day in days.items() if day}
+    numbers = re.findall(r"\d+", text)
+    if len(numbers) == 2 and (month := _month(text)):  # such as 19 Jan 2018 or 2018 Jan 19
+        year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
+        return _either_way(_date(year, month, day))
+    return {}
+
+
+def _either_way(day: date | None) -> dict[bool, date]:
+    """Return the readings of a date whose form leaves no doubt."""
+    return {True: day, False: day} if day else {}
 
 
 def _month(text: str) -> str | None:

@@ -14,6 +14,7 @@ from .workbook import sheet_rows
 
 # Western, Central European, Cyrillic, two for Chinese, Japanese, Korean, and old Macs.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp950", "cp932", "cp949", "mac_roman")
+_WORD = re.compile(r"[^\0-@\[-`{-\x7f（）]+")  # ASCII's letters, and all but brackets beyond it
 _NAME_THE_ENCODING = (
     "The file is not in UTF-8, so its header may be misread: pass encoding=, such as 'gbk', "
     "'shift_jis', 'big5', 'cp949', 'cp1250' or 'cp1251', or save it as CSV in UTF-8."
@@ -24,14 +25,16 @@ _NAME_THE_ENCODING = (
 def opened(path: str | os.PathLike[str], encoding: str | None, sheet: str | None) -> Iterator[Rows]:
     """Yield the file's rows. An error in reading them is traced to the file's form, if need be."""
     data = _read_bytes(path)
-    unsaved = guessed = ""
-    if data.startswith(b"PK\x03\x04"):
+    unsaved = ""  # a message about formulas that have no stored value
+    may_be_misread = False
+    if data.startswith(b"PK\x03\x04"):  # a zip archive, as every .xlsx file is
         rows, unsaved = sheet_rows(data, sheet)
     elif sheet is not None:
         raise ValueError(f"sheet is {sheet!r:.60}, but the file is no workbook: leave it out.")
     else:
         text, is_guess = _decode(data, encoding)
-        rows, guessed = text_rows(text), text[:5000] if is_guess else ""
+        rows = text_rows(text)
+        may_be_misread = is_guess and not text[:5000].isascii()
     if not rows:
         raise ValueError(unsaved or "The file is empty: download it again.")
     limit_cells(len(rows) * max(map(len, rows.values())))
@@ -40,9 +43,10 @@ def opened(path: str | os.PathLike[str], encoding: str | None, sheet: str | None
     except ValueError as error:
         if unsaved:
             raise ValueError(f"{unsaved} Without them: {error}") from None
-        if isinstance(error, HeaderError) and not guessed.isascii():
-            garbled = re.search(r"[^\0-\x7f].?[^\0-\x7f]", str(error))
-            raise ValueError(f"{'' if garbled else error} {_NAME_THE_ENCODING}".strip()) from None
+        if isinstance(error, HeaderError) and may_be_misread:
+            quotes_garbled_text = re.search(r"[^\0-\x7f].?[^\0-\x7f]", str(error))
+            message = _NAME_THE_ENCODING if quotes_garbled_text else f"{error} {_NAME_THE_ENCODING}"
+            raise ValueError(message) from None
         raise
     if unsaved:
         _inputs.warn(unsaved)
@@ -103,6 +107,6 @@ def _code_page(data: bytes) -> str:
         with suppress(UnicodeError):
             text = top.decode(page, errors="replace" if page == "cp1252" else "strict")
             # Whole words only: a wrong page can cut a word into pieces that happen to be known.
-            found = {words.plain(word) for word in re.findall(r"[^\0-@\[-`{-\x7f（）]+", text)}
+            found = {words.plain(word) for word in _WORD.findall(text)}
             known[page] = len(found & words.HEADINGS)
     return max(known, key=known.__getitem__)

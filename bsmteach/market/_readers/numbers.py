@@ -9,7 +9,9 @@ from ... import _inputs
 from .words import MISSING
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽¤]|USD|EUR|GBP|GBp|CHF|JPY|INR|CAD|AUD|PLN|SEK|zł|kr\.?|Rs\.?)"
-_DRESSING = re.compile(rf"^{_CURRENCY}\s*|\s*{_CURRENCY}$|(?<=\d)[\s'’](?=\d{{3}}(?!\d))")
+_CURRENCY_OR_SPACING = re.compile(
+    rf"^{_CURRENCY}\s*|\s*{_CURRENCY}$|(?<=\d)[\s'’](?=\d{{3}}(?!\d))"
+)
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -43,24 +45,26 @@ def decimal_mark(needed: Iterable[str], others: Iterable[str], decimal: str | No
     """Return the decimal mark that the needed cells prove, or else the file's other cells."""
     if decimal is not None:
         return _inputs.one_of("decimal", decimal, (".", ","))
+    proof: dict[str, str] = {}  # for each mark, a cell that is a number with that mark alone
     doubtful = None
-    for cells in (needed, others):
-        proof: dict[str, str] = {}
-        for cell in cells:
-            marks = _marks(cell if cells is needed else cell.rstrip("%KMB"))
-            if len(marks) == 1:
-                proof.setdefault(marks, cell)
-            elif marks and cells is needed and re.search(r"\d[.,]\d", cell):
-                doubtful = cell
-        if len(proof) == 2 and cells is needed:
-            raise ValueError(
-                f"The file has both a decimal point ({proof['.']!r}) and a decimal comma "
-                f"({proof[',']!r}): write its numbers one way."
-            )
-        if len(proof) == 1:
-            return next(iter(proof))
-        if doubtful is None:
-            return "."
+    for cell in needed:
+        marks = _marks(cell)
+        if len(marks) == 1:
+            proof.setdefault(marks, cell)
+        elif marks and re.search(r"\d[.,]\d", cell):  # such as 1,234
+            doubtful = cell
+    if len(proof) == 2:
+        raise ValueError(
+            f"The file has both a decimal point ({proof['.']!r}) and a decimal comma "
+            f"({proof[',']!r}): write its numbers one way."
+        )
+    if proof:
+        return next(iter(proof))
+    if doubtful is None:  # either mark gives the same numbers
+        return "."
+    proved_elsewhere = {_marks(cell.rstrip("%KMB")) for cell in others} & {".", ","}
+    if len(proved_elsewhere) == 1:
+        return proved_elsewhere.pop()
     raise ValueError(
         f"Nothing in the file shows whether the mark in {doubtful!r} sets off decimals or "
         "thousands: pass decimal='.' or decimal=','."
@@ -69,28 +73,29 @@ def decimal_mark(needed: Iterable[str], others: Iterable[str], decimal: str | No
 
 def read_numbers(cells: pd.Series, decimal: str, what: str) -> pd.Series:
     """Return a column, indexed by line, as floats. A missing value is NaN; none is negative."""
+    thousands = "," if decimal == "." else "."
     values = {}
     for line, cell in cells.drop_duplicates().items():
         bare = _bare(cell)
         if bare.lower() in MISSING:
             values[cell] = float("nan")
         elif decimal in _marks(cell):
-            values[cell] = float(bare.replace("," if decimal == "." else ".", "").replace(",", "."))
+            values[cell] = float(bare.replace(thousands, "").replace(",", "."))
         else:
             raise ValueError(
                 f"The {what} on line {line} is {cell!r:.60}, which is no number with "
-                f"decimal={decimal!r}: mend that cell, or empty it."
+                f"decimal={decimal!r}: correct that cell, or empty it."
             )
         if values[cell] < 0:
             raise ValueError(
-                f"The {what} on line {line} is {cell}, but a price cannot be negative: mend that "
-                "cell, or empty it if it means that there is none."
+                f"The {what} on line {line} is {cell}, but a price cannot be negative: correct "
+                "that cell, or empty it if it means that there is none."
             )
     return cells.map(values).astype(float)
 
 
 def _bare(cell: str) -> str:
-    return _DRESSING.sub("", cell.replace("−", "-")) if len(cell) < 60 else "too long"
+    return _CURRENCY_OR_SPACING.sub("", cell.replace("−", "-")) if len(cell) < 60 else "too long"
 
 
 def _marks(cell: str) -> str:

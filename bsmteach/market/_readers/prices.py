@@ -25,12 +25,7 @@ def closes(
     first_line = _first_line(top, when)
     headers = _header_rows([cells for line, cells in top.items() if line < first_line], when)
     table = body(rows, max(headers, key=len, default=rows[first_line]), first_line)
-    labels = {
-        place: [cells[place] for cells in headers if place < len(cells) and cells[place]]
-        or [f"column {place + 1}"]
-        for place in range(table.shape[1])
-        if place != when and any(map(is_number, table[place]))
-    }
+    labels = _number_columns(table, headers, when)
     counters = {p for p in labels if _is_counter(" ".join(labels[p]), table[p], table[when])}
     close = _close_column(labels, column, counters)
     name = " ".join(labels[close])
@@ -65,6 +60,18 @@ def closes(
     return prices
 
 
+def _number_columns(
+    table: pd.DataFrame, headers: list[list[str]], when: int
+) -> dict[int, list[str]]:
+    """Return what the header's rows call each column of numbers, apart from the dates."""
+    labels = {}
+    for place in range(table.shape[1]):
+        if place != when and any(map(is_number, table[place])):
+            parts = [cells[place] for cells in headers if place < len(cells) and cells[place]]
+            labels[place] = parts or [f"column {place + 1}"]
+    return labels
+
+
 def _has(label: str, names: frozenset[str]) -> bool:
     return not names.isdisjoint(words.plain(label).split())
 
@@ -75,9 +82,9 @@ def _date_column(top: Rows) -> int:
     dates: dict[int, int] = {}
     for cells in top.values():
         for place, cell in enumerate(cells):
-            if is_date(cell, counts=place in named) and (
-                place in named or not cell.isdigit() or not place
-            ):
+            # Digits alone, such as 20240314, may be a volume, except in the first column.
+            may_be_volume = cell.isdigit() and place > 0 and place not in named
+            if is_date(cell, counts=place in named) and not may_be_volume:
                 dates[place] = dates.get(place, 0) + 1
             elif _has(cell, words.DATE):
                 named.add(place)
@@ -104,7 +111,8 @@ def _counts_time(column: list[str]) -> bool:
 def _why_no_dates(top: Rows, named: set[int]) -> str:
     priced = {line: cells for line, cells in top.items() if any(map(is_number, cells))}
     last = top[max(top)]
-    if not priced and len(last) > 1 and (len(top) == 1 or any(_has(c, words.DATE) for c in last)):
+    ends_on_header = len(last) > 1 and (len(top) == 1 or any(_has(c, words.DATE) for c in last))
+    if not priced and ends_on_header:
         return NO_ROWS
     for line, cells in reversed(priced.items()):
         for place in sorted(named):
@@ -147,14 +155,17 @@ def _header_rows(above: list[list[str]], when: int) -> list[list[str]]:
     filled = [sum(map(bool, cells[:when] + cells[when + 1 :])) for cells in above]
     while filled and not filled[-1]:  # yfinance ends its header with 'Date' alone
         filled.pop()
+    width = max(filled[-3:], default=0)  # of a full row of the header
+    # Go up to the lowest full row, and on through the full rows above it. Titles are shorter.
     first = len(filled)
-    most = max(filled[-3:], default=0)
-    while first and (filled[first - 1] >= most or most not in filled[first:]):
+    while width not in filled[first:] and first > 0:
         first -= 1
-    headers = [above[row] for row in range(first, len(filled)) if filled[row] >= most]
+    while first > 0 and filled[first - 1] >= width:
+        first -= 1
+    headers = [above[row] for row in range(first, len(filled)) if filled[row] >= width]
     # In a narrow file a title is as wide as the header, but 'Date' marks where that begins.
     for row, cells in reversed(list(enumerate(headers))):
-        if most == 1 and when < len(cells) and _has(cells[when], words.DATE):
+        if width == 1 and when < len(cells) and _has(cells[when], words.DATE):
             return headers[row:]
     return headers
 
@@ -186,14 +197,7 @@ def _close_column(labels: dict[int, list[str]], column: str | None, counters: se
     names = {place: " ".join(parts) for place, parts in labels.items()}
     choices = ", ".join(repr(name) for name in islice(names.values(), 30))
     if column is not None:
-        wanted = str(column).strip().casefold()
-        found = [
-            place for place in names if wanted in (names[place].casefold(), f"column {place + 1}")
-        ]
-        if found:
-            labels = {place: labels[place] for place in found}
-        else:  # one row of a header with several, such as a ticker
-            labels = {p: parts for p, parts in labels.items() if wanted in map(str.casefold, parts)}
+        labels = _columns_called(column, labels)
         if not labels:
             raise HeaderError(f"column is {column!r:.60}: give one of {choices}.")
         if len(labels) == 1:
@@ -204,27 +208,47 @@ def _close_column(labels: dict[int, list[str]], column: str | None, counters: se
             f"The file has times or counts under {choices}, and no prices: download it again. If "
             "those are prices, name them with column=."
         )
-    usable = [p for p in heads if not _has(heads[p], words.NOT_CLOSE) and "%" not in names[p]]
-    ranks = [
-        [p for p in usable if _has(heads[p], kind)]
-        for kind in (words.ADJUSTED, words.CLOSE, words.LAST, words.PRICE)
-    ]
-    best = next(filter(None, ranks), usable if len(heads) == 1 else [])
+    best = _likeliest_closes(heads, names)
     if len(best) == 1:
         return best[0]
     if best:
-        twins = len({names[place] for place in best}) < len(best)
-        choices = ", ".join(repr(f"column {p + 1}" if twins else names[p]) for p in best[:30])
+        share_a_name = len({names[place] for place in best}) < len(best)
+        options = [f"column {place + 1}" if share_a_name else names[place] for place in best]
+        choices = ", ".join(map(repr, options[:30]))
     raise HeaderError(
         f"It is not clear which column holds the close: pass column= with one of {choices}."
     )
 
 
+def _columns_called(column: str, labels: dict[int, list[str]]) -> dict[int, list[str]]:
+    """Return the columns with this whole name or number, or else with it as one row's label."""
+    wanted = str(column).strip().casefold()
+    by_whole_name, by_one_row = {}, {}
+    for place, parts in labels.items():
+        if wanted in (" ".join(parts).casefold(), f"column {place + 1}"):
+            by_whole_name[place] = parts
+        if wanted in map(str.casefold, parts):  # such as a ticker, in a header of several rows
+            by_one_row[place] = parts
+    return by_whole_name or by_one_row
+
+
+def _likeliest_closes(heads: dict[int, str], names: dict[int, str]) -> list[int]:
+    """Return the columns that have the most telling word for a close, or a lone column."""
+    usable = [p for p in heads if not _has(heads[p], words.NOT_CLOSE) and "%" not in names[p]]
+    for telling in (words.ADJUSTED, words.CLOSE, words.LAST, words.PRICE):
+        if found := [place for place in usable if _has(heads[place], telling)]:
+            return found
+    return usable if len(heads) == 1 else []
+
+
 def _gist(parts: list[str]) -> str:
     """Return a header without its ticker, which may be LOW, or a web page's long explanation."""
     parts = [part for part in parts if not part.isupper()] or parts
-    pieces = [words.plain(part).split() for part in parts]
-    return " ".join(word for piece in pieces for word in (piece[:3] if len(piece) > 5 else piece))
+    kept: list[str] = []
+    for part in parts:
+        said = words.plain(part).split()
+        kept += said[:3] if len(said) > 5 else said
+    return " ".join(kept)
 
 
 def _in_order(found: pd.DataFrame, times: pd.Series) -> pd.DataFrame:
@@ -236,8 +260,9 @@ def _in_order(found: pd.DataFrame, times: pd.Series) -> pd.DataFrame:
         day = days[again].iloc[0]
         first, second = days.index[days == day][:2]
         # When the clocks change, two days' closes can fall on one day in UTC.
-        apart = abs(times[first] - times[second]) if {first, second} <= {*times.index} else None
-        zone = f" Or {zones.NAME_THE_ZONE}." if apart and apart.seconds >= 22 * 3600 else ""
+        in_utc = first in times.index and second in times.index
+        a_day_apart = in_utc and abs(times[first] - times[second]).seconds >= 22 * 3600
+        zone = f" Or {zones.NAME_THE_ZONE}." if a_day_apart else ""
         raise ValueError(
             f"Lines {first} and {second} give different prices for {day:%Y-%m-%d}: keep one "
             f"asset, and one close a day.{zone}"

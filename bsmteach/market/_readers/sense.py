@@ -12,11 +12,11 @@ _CONTRACT = ["expiry", "strike", "kind"]
 
 def check_contracts(chain: pd.DataFrame, facts: dict[str, Any]) -> None:
     """Refuse quotes that lack a kind or an expiry, or that have all expired."""
-    for name, mend in (("expiry", "expiry='YYYY-MM-DD'"), ("kind", "kind='call' or kind='put'")):
+    for name, keyword in (("expiry", "expiry='YYYY-MM-DD'"), ("kind", "kind='call' or kind='put'")):
         if name not in chain:
-            raise ValueError(f"The file does not give the options' {name}: pass {mend}.")
+            raise ValueError(f"The file does not give the options' {name}: pass {keyword}.")
         if lines := sorted(set(chain.index[chain[name].isna()])):
-            raise ValueError(f"The {name} on {name_lines(lines)} cannot be read: mend it there.")
+            raise ValueError(f"The {name} on {name_lines(lines)} cannot be read: correct it there.")
     if "quote_date" in facts and chain["expiry"].max() < facts["quote_date"]:
         raise ValueError(
             f"Every option expires before the quote date, {facts['quote_date']:%Y-%m-%d}: check "
@@ -45,12 +45,14 @@ def check_slopes(chain: pd.DataFrame) -> None:
 def trend(side: pd.DataFrame) -> float:
     """Return a number from 1, if the asks always rise with the strike, to -1 if they fall."""
     side = side[side["ask"] > 0]
-    families = [side[name] for name in ("expiry", "root") if name in side] or [side["ask"] > 0]
-    groups = side.groupby(families)[["strike", "ask"]]
-    # Ranks within each expiry, so that a few stale quotes do not decide it.
-    ranks = groups.rank() - groups.rank(ascending=False)
-    most = (ranks["strike"] ** 2).sum()
-    return (ranks["strike"] * ranks["ask"]).sum() / most if most else 0.0
+    keys = [side[name] for name in ("expiry", "root") if name in side]
+    one_group = [pd.Series(True, side.index)]
+    groups = side.groupby(keys or one_group)[["strike", "ask"]]
+    # This is a correlation of ranks within each expiry, so a few stale quotes do not decide it.
+    ranks = groups.rank() - groups.rank(ascending=False)  # centred on zero
+    agreement = (ranks["strike"] * ranks["ask"]).sum()
+    most_possible = (ranks["strike"] ** 2).sum()
+    return agreement / most_possible if most_possible else 0.0
 
 
 def _quoted_twice(chain: pd.DataFrame) -> str:
@@ -60,13 +62,13 @@ def _quoted_twice(chain: pd.DataFrame) -> str:
     roots = sorted(set(twice["root"]) - {""})
     unlike = twice.drop_duplicates([*_CONTRACT, "bid", "ask"]).duplicated(_CONTRACT).any()
     if len(roots) > 1:
-        mend = f"They have the roots {' and '.join(roots)}: root={roots[-1]!r} picks one."
+        remedy = f"They have the roots {' and '.join(roots)}: root={roots[-1]!r} picks one."
     elif unlike:
-        mend = "Their prices differ, so the file may mix assets, expiries or days: keep just one."
+        remedy = "Their prices differ, so the file may mix assets, expiries or days: keep just one."
     else:
-        mend = "Their prices agree, so rows may have been copied twice."
+        remedy = "Their prices agree, so rows may have been copied twice."
     lines = name_lines(sorted(set(twice.index)))
-    return f"Quotes on {lines} share an expiry, strike and kind. All are kept. {mend}"
+    return f"Quotes on {lines} share an expiry, strike and kind. All are kept. {remedy}"
 
 
 def _unrelated_roots(chain: pd.DataFrame) -> str:

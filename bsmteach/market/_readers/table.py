@@ -29,7 +29,9 @@ class HeaderError(ValueError):
 
 def text_rows(text: str) -> Rows:
     """Return the trimmed cells of every row that is not blank."""
-    return _rejoin_dates(_split(_unwrap(re.sub("\r\n?", "\n", visible(text)))))
+    text = re.sub("\r\n?", "\n", visible(text))  # one kind of line ending
+    rows = _split(_unwrap(text))
+    return _rejoin_dates(rows)
 
 
 def visible(text: str) -> str:
@@ -76,8 +78,9 @@ def report(rows: Rows, table: pd.DataFrame, dropped: dict[int, str]) -> list[int
         lines = [line for line in dropped if dropped[line] == reason]
         _inputs.warn(f"Dropped {len(lines)} of {len(table)} rows {reason}: {name_lines(lines)}.")
     kept = [line for line in table.index if line not in dropped]
-    filled = (table.loc[kept] != "").any().to_numpy().nonzero()[0].max(initial=0) + 1
-    if doubtful := [line for line in kept if len(rows[line]) < filled]:
+    is_used = (table.loc[kept] != "").any()  # for each column
+    usual_width = max(table.columns[is_used], default=0) + 1
+    if doubtful := [line for line in kept if len(rows[line]) < usual_width]:
         _inputs.warn(
             f"There are fewer cells than usual on {name_lines(doubtful)}. They were read from "
             "the left: check that the file was not cut short and that no cell was lost."
@@ -103,20 +106,24 @@ def _unwrap(text: str) -> str:
     return "\n".join(line[1:-1].replace('""', '"') if quoted else line for line, quoted in pairs)
 
 
-def _split(text: str) -> Rows:
+def _separator(text: str) -> str:
+    """Return the first mark that is on at least half as many lines as any other."""
     top = [line for line in text[:100_000].split("\n") if line.strip()][:TOP]
-    bare = [re.sub('"[^"]*"', "", line) for line in top]
-    share = {mark: sum(mark in line for line in bare) for mark in "\t;|,"}
+    unquoted = [re.sub('"[^"]*"', "", line) for line in top]
     # The comma comes last, since it also turns up inside numbers and dates.
-    separator = next(mark for mark in share if 2 * share[mark] >= max(share.values()))
+    lines_with = {mark: sum(mark in line for line in unquoted) for mark in "\t;|,"}
+    return next(mark for mark in lines_with if 2 * lines_with[mark] >= max(lines_with.values()))
+
+
+def _split(text: str) -> Rows:
+    separator = _separator(text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows, line = {}, 1
     try:
         for cells in reader:
             cells = [trimmed(cell) for cell in cells]
-            if reader.line_num > line and any(
-                separator in cell.partition("\n")[2] for cell in cells
-            ):
+            spans_lines = reader.line_num > line
+            if spans_lines and any(separator in cell.partition("\n")[2] for cell in cells):
                 raise csv.Error  # an open quotation mark has swallowed the rows below
             if any(cells):
                 rows[line] = cells
@@ -127,14 +134,16 @@ def _split(text: str) -> Rows:
 
 
 def _rejoin_dates(rows: Rows) -> Rows:
-    """Mend dates such as Jan 19, 2018, which their comma cuts in two unless they are quoted."""
-    cut: list[int] = []
-    whole = [0]
+    """Rejoin dates such as Jan 19, 2018, which their comma cuts in two unless they are quoted."""
+    cut_widths, whole_widths = [], [0]  # of the rows with such a date, and of the others
     for cells in islice(rows.values(), TOP):
         width = max(place for place, cell in enumerate(cells) if cell) + 1
-        (cut if len(_rejoined(cells)) < len(cells) else whole).append(width)
+        if len(_rejoined(cells)) < len(cells):
+            cut_widths.append(width)
+        else:
+            whole_widths.append(width)
     # Under a header that is wide enough, Jan 19 may be an expiry and 2018 a strike.
-    if not cut or max(cut) <= max(whole):
+    if not cut_widths or max(cut_widths) <= max(whole_widths):
         return rows
     return {line: _rejoined(cells) for line, cells in rows.items()}
 

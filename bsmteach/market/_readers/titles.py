@@ -1,6 +1,7 @@
 """Read what a chain says outside its named columns: in its titles, and in Cboe's older forms."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice, zip_longest
 from typing import Any
@@ -21,23 +22,31 @@ _QUOTED_ON = re.compile(r"(?!.*\b(?:exp|matur)).*\bquote.* (?:on|as of) (.+)", r
 def facts(titles: list[list[str]], mark: str, dayfirst: bool | None) -> dict[str, Any]:
     """Return the spot and the quote date from titles such as Cboe's 'Last: 6711.2'."""
     found: dict[str, Any] = {}
-    titles = _labelled(titles)
+    for label, value in _statements(_labelled(titles)):
+        if label in _SPOT and is_number(value):
+            # A spreadsheet leaves text alone, so a title may have its own decimal mark. The
+            # table's, shown here by a made-up cell, settles only a doubtful case.
+            own = decimal_mark([value], [f"0{mark}5"], None)
+            found["spot"] = float(read_numbers(pd.Series([value]), own, "spot").iloc[0])
+        elif label in ("date", "quote date", "as of") and is_date(value):
+            with suppress(ValueError):  # an ambiguous title leaves the date unknown
+                order = day_first([value], dayfirst)
+                found["quote_date"] = read_dates(pd.Series([value]), order, "date").iloc[0]
+    return found
+
+
+def _statements(titles: list[list[str]]) -> Iterator[tuple[str, str]]:
+    """Yield each cell as a label, with the value after its colon, beside it or under it."""
     for cells, below in zip_longest(titles, titles[1:], fillvalue=[""]):
         for cell, beside, under in zip_longest(cells, cells[1:], below, fillvalue=""):
             label, _, value = cell.partition(":")
             label, value = words.plain(label), value.strip() or beside
             if label in _SPOT and not is_number(value) and not any(map(is_number, cells)):
-                value = under  # a small table of the underlying's own quote
+                yield label, under  # a small table of the underlying's own quote
             elif sentence := _QUOTED_ON.fullmatch(cell):
-                label, value = "date", sentence[1]
-            if label in _SPOT and is_number(value):
-                own = decimal_mark([value], [f"0{mark}5"], None)  # spreadsheets leave text alone
-                found["spot"] = float(read_numbers(pd.Series([value]), own, "spot").iloc[0])
-            elif label in ("date", "quote date", "as of") and is_date(value):
-                with suppress(ValueError):  # an ambiguous title leaves the date unknown
-                    order = day_first([value], dayfirst)
-                    found["quote_date"] = read_dates(pd.Series([value]), order, "date").iloc[0]
-    return found
+                yield "date", sentence[1]
+            else:
+                yield label, value
 
 
 def _labelled(titles: list[list[str]]) -> list[list[str]]:
@@ -59,13 +68,14 @@ def with_strikes(rows: Rows) -> Rows:
         return rows
     if header is None or "strike" in map(words.plain, rows[header]):
         return rows
-    mended = {line: cells for line, cells in rows.items() if line < header}
-    mended[header] = ["Strike", *rows[header]]
+    rewritten = {line: cells for line, cells in rows.items() if line < header}
+    rewritten[header] = ["Strike", *rows[header]]
     for line, cells in rows.items():
         if line > header:
             name = _OLD_NAME.fullmatch(cells[0])
-            mended[line] = [name[1] if name else "", *(_OLD_NAME.sub(_symbol, c) for c in cells)]
-    return mended
+            strike = name[1] if name else ""
+            rewritten[line] = [strike, *(_OLD_NAME.sub(_symbol, cell) for cell in cells)]
+    return rewritten
 
 
 def _symbol(name: re.Match[str]) -> str:

@@ -21,19 +21,24 @@ def tickers_of(header: list[str], data: pd.DataFrame) -> pd.Series | None:
         filled = data[place][data[place] != ""]
         if filled.empty:
             continue
-        names = filled.reindex(data.index).ffill().bfill()
-        names = names.groupby(names.str.upper().str.rstrip(".")).transform("first")  # one spelling
-        distinct = list(names.unique())
-        if 2 * sum(bool(_CONTRACT.search(name)) for name in distinct) > len(distinct):
-            continue
-        numbers = list(filter(is_number, distinct))
-        if numbers and (label <= words.SPOT or not all(map(str.isdigit, numbers))):
-            continue  # the underlying's price
-        if label == {"symbol"} and names.is_unique and len({name[:2] for name in distinct}) == 1:
-            continue  # a short code for each contract
-        if sum(not is_missing(name) for name in distinct) > 1:
+        names = filled.reindex(data.index).ffill().bfill()  # a name may head a block of rows
+        spelling = names.str.upper().str.rstrip(".")
+        names = names.groupby(spelling).transform("first")
+        if _are_several_tickers(names, label):
             return names
     return None
+
+
+def _are_several_tickers(names: pd.Series, label: set[str]) -> bool:
+    distinct = list(names.unique())
+    are_contracts = 2 * sum(bool(_CONTRACT.search(name)) for name in distinct) > len(distinct)
+    numbers = list(filter(is_number, distinct))  # some tickers are whole numbers
+    are_prices = bool(numbers) and (label <= words.SPOT or not all(map(str.isdigit, numbers)))
+    begin_alike = len({name[:2] for name in distinct}) == 1
+    are_contract_codes = label == {"symbol"} and names.is_unique and begin_alike
+    if are_contracts or are_prices or are_contract_codes:
+        return False
+    return sum(not is_missing(name) for name in distinct) > 1
 
 
 def one_underlying(chain: pd.DataFrame, tickers: pd.Series, root: str | None) -> pd.DataFrame:

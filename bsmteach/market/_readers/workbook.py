@@ -24,10 +24,12 @@ def sheet_rows(data: bytes, sheet: str | None) -> tuple[Rows, str]:
     unsaved = []
     if formulas := [place for place, cell in cells.items() if cell.data_type == "f"]:
         stored = _read(data, name, formulas=False)[name]
+        results = {place: stored[place].value for place in formulas if place in stored}
         # Programs that cannot calculate store nothing, or else a zero for every formula.
-        zeros = len(formulas) > 1 and all(p in stored and stored[p].value == 0 for p in formulas)
-        unsaved = [place for place in formulas if zeros or place not in stored]
-        values |= {p: None if zeros or p not in stored else stored[p].value for p in formulas}
+        if len(formulas) > 1 and all(results.get(place) == 0 for place in formulas):
+            results = {}
+        unsaved = [place for place in formulas if place not in results]
+        values |= {place: results.get(place) for place in formulas}
     message = ""
     if unsaved:
         message = (
@@ -78,7 +80,8 @@ def _read(data: bytes, sheet: str | None, formulas: bool) -> dict[str, _Cells]:
             with closing(book):
                 names = [page.title for page in book.worksheets]
                 for title, row in _wanted_rows(book, sheet):
-                    limit_cells(count := count + max(len(row), 1))
+                    count += max(len(row), 1)
+                    limit_cells(count)
                     # A formula whose result is the empty text has the type "str" and no value.
                     filled = [c for c in row if c.value is not None or c.data_type == "str"]
                     sheets.setdefault(title, {}).update({(c.row, c.column): c for c in filled})
@@ -92,7 +95,8 @@ def _read(data: bytes, sheet: str | None, formulas: bool) -> dict[str, _Cells]:
 
 def _wanted_rows(book: Any, sheet: str | None) -> Iterator[tuple[str, tuple]]:
     for page in book.worksheets:
-        if page.sheet_state == "visible" if sheet is None else page.title == sheet:
+        is_wanted = page.sheet_state == "visible" if sheet is None else page.title == sheet
+        if is_wanted:
             page.reset_dimensions()  # some programs state a wrong size, which would lose rows
             for row in page.iter_rows():
                 yield page.title, row

@@ -59,9 +59,12 @@ def check_history(days: pd.Series, times: pd.Series) -> None:
     ):
         # Such a week has a day of the weekend at one end, and lacks a weekday at the other.
         ends = days[days.dt.day_of_week == edge]
-        has = {n: (ends + n * step).isin(days) for n in (-1, 1, 4, 5)}
-        shifted = (has[1] & has[4] & ~has[5] & ~has[-1]).sum()
-        if shifted >= 2 + len(days) / 100 or 0 < shifted == len(ends) > len(days) / 7:
+        trades_after = {n: (ends + n * step).isin(days) for n in (-1, 1, 4, 5)}  # n steps on
+        is_shifted = trades_after[1] & trades_after[4] & ~trades_after[5] & ~trades_after[-1]
+        shifted_weeks = is_shifted.sum()
+        often = shifted_weeks >= 2 + len(days) / 100
+        every_week = shifted_weeks == len(ends) and len(ends) > len(days) / 7  # for a short file
+        if often or every_week:
             _inputs.warn(
                 f"Weeks in the file run from {week}. Unless the market's do, their dates were "
                 f"written in another time zone and are a day {fault}. Returns are not affected."
