@@ -31,6 +31,7 @@ autodoc_default_options = {"members": True, "show-inheritance": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
+napoleon_use_ivar = True  # or a tuple's fields, listed under "Attributes", are described twice
 
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
