@@ -135,7 +135,9 @@ def _secants(quotes: Quotes, contracts: Contracts, finer: bool) -> Array:
         sigma = sigma + step
 
         last_step = np.where(safe, np.where(by_vega, _LAST_BY_VEGA, _LAST_SECANT), _LAST_BISECTION)
-        done = np.abs(step) < last_step
+        # Far out of the money a secant can be so steep that its step is short, though far off.
+        misleading = safe & (np.abs(miss) > target / 2)
+        done = (np.abs(step) < last_step) & ~misleading
         root[searching[done]] = sigma[done]
 
         in_range = sigma <= _MOST_TOTAL_VOLATILITY / np.sqrt(contracts.T)

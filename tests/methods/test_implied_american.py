@@ -48,6 +48,14 @@ def test_unusual_quotes(S, T, r, sigma, q, kind):
     assert type(found) is float and found == pytest.approx(sigma, abs=1e-4)
 
 
+def test_a_vanishing_price_does_not_end_the_search_early():
+    # The price changes by dozens of powers of ten between two steps, so a secant is far too steep.
+    terms = {"S": 52.8, "K": 100, "T": 15, "r": 0.029, "q": 0.169}
+    sigma = np.linspace(0.03, 0.08, 11)
+    found = volatility(american.price(sigma=sigma, **terms), **terms)
+    assert found == pytest.approx(sigma, abs=1e-4)
+
+
 def test_two_boundaries():
     quote = fd.price(95, 100, 1, -0.01, 0.15, q=-0.04, kind="put", exercise="american", steps=300)
     assert volatility(quote, 95, 100, 1, -0.01, q=-0.04, kind="put") == pytest.approx(
