@@ -96,6 +96,7 @@ class AmericanLayout(NamedTuple):
 def american_layout(x: float, put: Contract) -> AmericanLayout:
     """Return the layout for a put at ln(S/K) = x."""
     low, high = american_edges(x, x, put)
+    high = max(high, math.nextafter(low, math.inf))  # at a tiny sigma, rounding may join them
     if -put.drift * (high - low) < _MOST_PECLET * put.sigma**2:
         # The sharpest feature is the exercise boundary, which soon stands still. So does the grid.
         return AmericanLayout(x, 0.0, low, high)

@@ -203,3 +203,8 @@ def test_a_volatility_too_small_for_a_grid_gives_the_limit(sigma):
     by_kind = fd.price(90, 100, 1, 0.02, sigma, kind="put", **early)
     by_payoff = fd.price_payoff(lambda S: np.maximum(100 - S, 0), 90, 1, 0.02, sigma, **early)
     assert [by_kind, by_payoff] == pytest.approx([held_to_expiry] * 2, abs=1e-9)
+
+
+def test_a_put_that_the_drift_keeps_far_out_of_the_money_is_worthless():
+    # The stretch of ln S that matters to this put is narrower than the gap between two floats.
+    assert fd.price(300, 100, 1, 0.5, 2e-9, kind="put", exercise="american") == 0
