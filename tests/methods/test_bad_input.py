@@ -23,6 +23,8 @@ from bsmteach import (
     transforms,
     tree,
 )
+from bsmteach._inputs import LEAST_TOTAL_VOLATILITY
+from bsmteach.fd._settings import NARROWEST_GRID
 from tests.helpers.method_oracles import COURSE, COURSE_CALL, european, peak_bytes
 
 
@@ -209,6 +211,28 @@ def test_zeros_give_their_limits(method, tolerance, kind, sign, zero):
             assert method(**c, q=0.02, kind=kind) == pytest.approx(expected, abs=1e-12), c
 
 
+def by_payoff(S, K, T, r, sigma, *, q, kind):
+    sign = 1 if kind == "call" else -1
+    return fd.price_payoff(lambda S: np.maximum(sign * (S - K), 0), S, T, r, sigma, q=q)
+
+
+@each({name: method for name, method in METHODS.items() if name != "asian"} | {"payoff": by_payoff})
+@pytest.mark.parametrize("threshold", [LEAST_TOTAL_VOLATILITY, NARROWEST_GRID])
+@pytest.mark.parametrize("side", [0.99, 1.01])
+def test_prices_are_right_on_both_sides_of_where_randomness_is_ignored(method, threshold, side):
+    sigma = side * threshold
+    for kind, r in ("call", 0.0), ("put", 0.0), ("call", 0.05):  # early exercise gains nothing
+        forward = 100 * math.exp(r)
+        for K in 80, forward, 120:
+            c = {"S": 100, "K": K, "T": 1, "r": r, "sigma": sigma, "q": 0.0, "kind": kind}
+            needs_too_many_modes = sigma > LEAST_TOTAL_VOLATILITY and forward != K
+            if method is transforms.fourier_price and needs_too_many_modes:
+                with pytest.raises(ValueError, match="give a larger sigma"):
+                    method(**c)
+            else:
+                assert method(**c) == pytest.approx(european(**c), abs=100 * threshold), c
+
+
 @each(AMERICAN)
 def test_american_limits(method):
     assert method(90, 100, 1, 0.05, 0, kind="put") == 10
@@ -242,7 +266,7 @@ def test_far_outside_the_range_the_answer_is_right_or_refused(method, tolerance)
         try:
             value = method(**c)
         except ValueError as error:
-            assert ": " in str(error), c  # the cause, then the mend
+            assert ": " in str(error), c  # the cause, then the remedy
             continue
         answered += 1
         with np.errstate(all="ignore"):
