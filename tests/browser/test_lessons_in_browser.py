@@ -20,18 +20,30 @@ RAW_TEX = r"""() => [...document.querySelectorAll('.jp-RenderedMarkdown, .jp-Ren
 MATH_ERRORS = "mjx-merror, mjx-mtext[style*='color: red'], mtext[mathcolor='red']"
 
 
+@pytest.fixture(scope="module")
+def notebook(browser, url_of):
+    """One tab for all the lessons, since JupyterLab takes longer to load than a lesson does."""
+    tab = OpenNotebook(browser, url_of("glossary.ipynb"))
+    yield tab
+    tab.close()
+
+
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: f"lesson{path.name[:2]}")
-def test_lesson(path, browser, url_of, snap):
+def test_lesson(path, notebook, snap):
     cells = nbformat.read(path, as_version=4).cells
-    notebook = OpenNotebook(browser, url_of(path.name))
-    try:
-        opens_with_its_pictures(notebook, cells)
-        presents(notebook, cells, lambda n: snap(notebook.page, f"stored_{path.name[:2]}_{n:02}"))
-        runs_cleanly(notebook, cells)
-        each_slider_moves_its_own_picture(notebook, cells)
-        presents(notebook, cells, lambda n: snap(notebook.page, f"{path.name[:2]}_{n:02}"))
-    finally:
-        notebook.close()
+    notebook.switch_to(path.name)
+    opens_with_its_pictures(notebook, cells)
+    presents(notebook, cells, lambda n: snap(notebook.page, f"stored_{path.name[:2]}_{n:02}"))
+    runs_cleanly(notebook, cells)
+    each_slider_moves_its_own_picture(notebook, cells)
+    # Running changes only these slides: nbval sees to it that plain output stays the same.
+    drawn = [index for index, cell in enumerate(cells) if has_picture_or_table(cell)]
+    presents(notebook, cells, lambda n: snap(notebook.page, f"{path.name[:2]}_{n:02}"), drawn)
+
+
+def has_picture_or_table(cell):
+    kinds = {kind for output in cell.get("outputs", []) for kind in output.get("data", {})}
+    return bool(kinds & {"image/png", "text/html"})
 
 
 def opens_with_its_pictures(notebook, cells):
@@ -40,6 +52,7 @@ def opens_with_its_pictures(notebook, cells):
     pictures.nth(stored - 1).wait_for(state="attached")
     assert pictures.evaluate_all("all => all.filter(i => i.naturalWidth > 0).length") == stored
     assert notebook.page.locator(".jupyter-widgets").count() == 0  # "model not found" is one
+    assert notebook.page.locator("details[open]").count() == 0
 
 
 def runs_cleanly(notebook, cells):
@@ -85,7 +98,7 @@ def each_slider_moves_its_own_picture(notebook, cells):
         assert changed[number] and not any(changed[number + 1 :])  # earlier ones may be sharpening
 
 
-def presents(notebook, cells, snap):
+def presents(notebook, cells, snap, holding=None):
     def visit(number, seen):
         snap(number)
         last = seen["cells"][-1]
@@ -93,7 +106,7 @@ def presents(notebook, cells, snap):
         if tagged(cells[last], "lab") and lab.count():  # it is live here, and Space still moves on
             nudge(notebook.page, lab)
 
-    faults = faults_in_presenting(notebook, cells, visit)
+    faults = faults_in_presenting(notebook, cells, visit, holding)
     assert not faults, "\n".join(faults)
 
 

@@ -5,7 +5,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tests.helpers.jupyterlab_driver import OpenNotebook, serve
-from tests.helpers.slide_show import SlideShow, faults_in_presenting
+from tests.helpers.slide_show import SlideShow, faults_in_presenting, screens_of
 from tools import refresh
 
 LAB = """import ipywidgets as w
@@ -79,6 +79,19 @@ def test_each_folded_answer_opens_at_its_own_press_in_every_showing(talk):
     screens = []
     assert faults_in_presenting(talk, TALK, lambda _, seen: screens.append(answers(seen))) == []
     assert screens == [[], [], [], ["First"], ["First"], ["First", "Second"], [], [], ["Last"]]
+
+
+def test_going_back_from_the_end_shows_each_screen_again(talk):
+    with SlideShow(talk) as show:
+        forward = [show.look()] + [show.press("Space") for _ in screens_of(TALK)[1:]]
+        back = [show.press("Shift+Space") for _ in forward[1:]]
+    assert [seen["pieces"] for seen in back] == [seen["pieces"] for seen in forward[-2::-1]]
+
+
+def test_one_slide_can_be_judged_alone(talk):
+    visited = []
+    assert faults_in_presenting(talk, TALK, lambda n, _: visited.append(n), holding=[8]) == []
+    assert visited == [2, 3, 4, 5, 6]
 
 
 def test_a_slide_borrows_its_sections_heading_only_while_it_is_presented(talk):

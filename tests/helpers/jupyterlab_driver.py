@@ -64,14 +64,30 @@ class OpenNotebook:
         self.page.evaluate("""async () => {
             await jupyterapp.restored;
             jupyterapp.shell.collapseLeft();
+        }""")
+        self._wait_for_notebook()
+
+    def switch_to(self, path):
+        """Drop this notebook and its kernel, and open another, which is quicker than a new tab."""
+        self.page.evaluate("async () => { await panel.sessionContext.shutdown(); panel.dispose() }")
+        self.command("docmanager:open", path=path)
+        self.page.wait_for_function(
+            "path => jupyterapp.shell.currentWidget?.context?.path === path", arg=path
+        )
+        self._wait_for_notebook()
+
+    def _wait_for_notebook(self):
+        self.page.evaluate("""async () => {
             window.panel = jupyterapp.shell.currentWidget;
+            await panel.context.ready;
             await panel.sessionContext.ready;
             await panel.sessionContext.session.kernel.info;
         }""")
         self.page.wait_for_function("panel.content.widgets.every(cell => !cell.isPlaceholder())")
 
-    def command(self, name):
-        self.page.evaluate("async name => { await jupyterapp.commands.execute(name) }", name)
+    def command(self, name, **arguments):
+        execute = "async call => { await jupyterapp.commands.execute(...call) }"
+        self.page.evaluate(execute, [name, arguments])
 
     def run_all(self):
         self.page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")

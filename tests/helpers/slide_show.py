@@ -33,6 +33,10 @@ LOOK = """async () => {
 }"""
 
 
+def folds_in(cell):
+    return cell.source.count("<details>") if cell.cell_type == "markdown" else 0
+
+
 def screens_of(cells):
     """Return the cells that should be on screen at the start, and after each press."""
     steps = []
@@ -42,7 +46,7 @@ def screens_of(cells):
             steps.append({"cells": steps[-1]["cells"][:] if kind == "fragment" else [], "folds": 0})
         if kind in ("slide", "fragment", None):
             steps[-1]["cells"].append(index)
-            steps[-1]["folds"] += cell.cell_type == "markdown" and cell.source.count("<details>")
+            steps[-1]["folds"] += folds_in(cell)
     return [step["cells"] for step in steps for _ in range(1 + step["folds"])]
 
 
@@ -69,26 +73,60 @@ class SlideShow:
         self.page.keyboard.press(key)
         return self.look()
 
+    def jump_to(self, index):
+        """Show the slide that starts at a cell, with no key pressed."""
+        self.page.evaluate("index => { panel.content.activeCellIndex = index }", index)
+        return self.look()
 
-def faults_in_presenting(notebook, cells, visit=lambda number, seen: None):
-    """Press Space to the end and Shift+Space to the start. `visit` is called at each screen."""
-    faults, screens = [], []
+
+def faults_on_screen(seen, expected):
+    if seen["cells"] != expected:
+        yield f"shows cells {seen['cells']}, not {expected}"
+    if not seen["title"]:
+        yield "no heading"
+    if seen["top"] < 0 or seen["bottom"] > SCREEN["height"] or seen["tooWide"]:
+        size = f"from {seen['top']:.0f} to {seen['bottom']:.0f}"
+        yield f"does not fit, {size}, too wide: {seen['tooWide']}"
+
+
+def kind_of_press(cells, before, after):
+    """Return all that the keys' script knows of a press: the cells' slide types and folds."""
+    left = [(cells[i].metadata.slideshow.slide_type, folds_in(cells[i])) for i in before]
+    reached = [cells[i].metadata.slideshow.slide_type for i in after if i not in before]
+    return tuple(left), tuple(reached[:1])
+
+
+def screens_to_visit(screens, holding):
+    """Return the numbers of the screens of each slide that holds one of these cells."""
+    slides = {screen[0] for screen in screens if set(screen) & set(holding)}
+    numbers = {number for number, screen in enumerate(screens) if screen[0] in slides}
+    following = {number + 1 for number in numbers}  # to see that Space leaves the slide
+    return sorted((numbers | following) - {len(screens)})
+
+
+def faults_in_presenting(notebook, cells, visit=lambda number, seen: None, holding=None):
+    """Press Space through every slide, or only through those `holding` one of some cells.
+
+    `visit` is called at each screen. The first press of each kind is also undone with Shift+Space.
+    """
+    screens = screens_of(cells)
+    numbers = screens_to_visit(screens, range(len(cells)) if holding is None else holding)
+    faults, undone, shown = [], set(), {}
     with SlideShow(notebook) as show:
-        for number, expected in enumerate(screens_of(cells)):
-            seen = show.press("Space") if number else show.look()
+        for number in numbers:
+            expected, before = screens[number], shown.get(number - 1)
+            seen = shown[number] = show.press("Space") if before else show.jump_to(expected[0])
+            found = list(faults_on_screen(seen, expected))
+            if before and not set(seen["pieces"]) - set(before["pieces"]):
+                found.append("nothing new")
+            kind = kind_of_press(cells, screens[number - 1], expected)
+            if before and kind not in undone:
+                undone.add(kind)
+                if show.press("Shift+Space")["pieces"] != before["pieces"]:
+                    found.append("going back does not give what was shown before")
+                show.press("Space")
             where = f"press {number}, {cells[expected[0]].source[:40]!r}"
-            if screens and not set(seen["pieces"]) - set(screens[-1]["pieces"]):
-                faults.append(f"{where}: nothing new")
-            if seen["cells"] != expected:
-                faults.append(f"{where}: shows cells {seen['cells']}, not {expected}")
-            if not seen["title"]:
-                faults.append(f"{where}: no heading")
-            if seen["top"] < 0 or seen["bottom"] > SCREEN["height"] or seen["tooWide"]:
-                size = f"from {seen['top']:.0f} to {seen['bottom']:.0f}"
-                faults.append(f"{where}: does not fit, {size}, too wide: {seen['tooWide']}")
-            screens.append(seen)
+            faults += [f"{where}: {fault}" for fault in found]
             visit(number, seen)
-        for number in reversed(range(len(screens) - 1)):
-            if show.press("Shift+Space")["pieces"] != screens[number]["pieces"]:
-                faults.append(f"going back to press {number}: not what was shown before")
+    notebook.page.evaluate("document.querySelectorAll('details').forEach(d => d.open = false)")
     return faults
