@@ -27,22 +27,33 @@ def server(browser, tmp_path_factory):
         yield home / "course", url_of
 
 
+@pytest.fixture(scope="module")
+def shared_tab(browser, server):
+    _, url_of = server
+    tab = OpenNotebook(browser, url_of("glossary.ipynb"))
+    yield tab
+    tab.close()
+
+
 @pytest.fixture
-def opened(browser, server, request):
-    """Open a new notebook that holds some cells."""
+def opened(browser, server, shared_tab, request):
+    """Open a new notebook that holds some cells. Only another kind of screen needs a new tab."""
     folder, url_of = server
-    path, tabs = folder / f"{request.node.name}.ipynb", []
+    path = folder / f"{request.node.name}.ipynb"
 
     def open_with(*cells, **screen):
         cells = [new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
         nbformat.write(new_notebook(cells=cells, metadata=KERNEL), path)
-        tabs.append(OpenNotebook(browser, url_of(path.name), **screen))
-        tabs[-1].path, tabs[-1].url = path, url_of(path.name)
-        return tabs[-1]
+        if screen:
+            tab = OpenNotebook(browser, url_of(path.name), **screen)
+            request.addfinalizer(tab.close)
+        else:
+            tab = shared_tab
+            tab.switch_to(path.name)
+        tab.path, tab.url = path, url_of(path.name)
+        return tab
 
-    yield open_with
-    for tab in tabs:
-        tab.close()
+    return open_with
 
 
 def shows_the_still(notebook):

@@ -110,24 +110,21 @@ def presents(notebook, cells, snap, holding=None):
     assert not faults, "\n".join(faults)
 
 
-def test_an_exercise_answers_what_is_typed(browser, url_of):
+def test_an_exercise_answers_what_is_typed(notebook):
     (path,) = [path for path in LESSONS if path.name.startswith("08")]
     cells = nbformat.read(path, as_version=4).cells
     index = next(i for i, cell in enumerate(cells) if tagged(cell, "exercise"))
-    notebook = OpenNotebook(browser, url_of(path.name))
-    try:
-        notebook.run_all()
-        solution = notebook.cell(index + 1)
-        assert not solution.locator("pre").is_visible()
-        solution.locator("summary").click()
-        assert solution.locator("pre").is_visible()
-        for source, feedback in [
-            (cells[index].source.replace("...", "450"), "The limit is δ = ½."),
-            (code_in(cells[index + 1].source), "Correct."),
-        ]:
-            editor = notebook.cell(index).locator(".cm-content")
-            editor.fill(source)
-            editor.press("Control+Enter")
-            notebook.cell(index).locator(".jp-OutputArea").get_by_text(feedback).wait_for()
-    finally:
-        notebook.close()
+    notebook.switch_to(path.name)
+    notebook.run_all()
+    solution = notebook.cell(index + 1)
+    assert not solution.locator("pre").is_visible()
+    solution.locator("summary").click()
+    assert solution.locator("pre").is_visible()
+    for source, feedback in [
+        (cells[index].source.replace("...", "450"), "The limit is δ = ½."),
+        (code_in(cells[index + 1].source), "Correct."),
+    ]:
+        editor = notebook.cell(index).locator(".cm-content")
+        editor.fill(source)
+        editor.press("Control+Enter")
+        notebook.cell(index).locator(".jp-OutputArea").get_by_text(feedback).wait_for()
