@@ -30,7 +30,9 @@ pytestmark = [pytest.mark.network, pytest.mark.skipif(os.name == "nt", reason="U
 UV = [sys.executable, "-m", "uv", "--quiet"]
 ON_ITS_OWN = {
     "PYTHONPATH": "",  # so that what runs is what was installed
-    "PYTHONDONTWRITEBYTECODE": "",  # uv compiles nothing, so each kernel would compile SciPy anew
+    # Compile only the modules that are imported, and only once, not again for each kernel.
+    "PIP_COMPILE": "0",
+    "PYTHONDONTWRITEBYTECODE": "",
 }
 COLAB_PYTHON = (3, 13)
 OPEN = ["--no-browser", "--port=0"]
