@@ -9,6 +9,7 @@ from tests.helpers.lesson_runner import tagged
 NUMBER = re.compile(r"\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
 FIGURE = re.compile(r"(\d[\d,]*\.\d+)(\\?%)?")
 CITATION = re.compile(r"(?:[Ss]ections?|arXiv)\s+[\d.]+(?:\s+and\s+[\d.]+)?")
+MAP_ROW = re.compile(r"^\| \[\d\d.*\.ipynb\) \|.*", flags=re.M)  # test_routes.py checks its hours
 
 
 def main_line(cells):
@@ -53,7 +54,7 @@ def unsupported_figures(cells):
     shown, found = shown_values(cells), set()
     for index, cell in enumerate(cells):
         if cell.cell_type == "markdown":
-            prose = CITATION.sub("", cell.source.replace("{,}", ""))
+            prose = CITATION.sub("", MAP_ROW.sub("", cell.source)).replace("{,}", "")
             for text, percent in FIGURE.findall(prose):
                 figure = text.replace(",", "")
                 if not is_supported(figure, index, shown, bool(percent)):

@@ -23,6 +23,7 @@ def printing(text):
         ("The call is worth 10.46.", {"10.46"}),
         ("The chance is 0.56.", {"0.56"}),  # it is shown, but far away
         ("See sections 4.2 and 4.3.", set()),
+        ("| [01 Noise](01_noise.ipynb) | 5.5 |\n| Price | 7.5 |", {"7.5"}),
     ],
 )
 def test_which_figures_are_supported(prose, unsupported):
