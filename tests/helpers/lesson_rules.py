@@ -132,6 +132,7 @@ class LessonRules:
                 if any(UNFOLDS.search(slider.label) for slider in lab._sliders.values()):
                     assert "Play" in buttons, run.cells[index].source
 
+    @pytest.mark.slow
     def test_new_noise_changes_the_picture_and_reset_brings_it_back(self, run):
         for index in run.random & set(run.labs):
             (lab,) = run.labs[index]

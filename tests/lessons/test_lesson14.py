@@ -241,6 +241,7 @@ def saved(table, folder):
     return folder / "chain.csv"
 
 
+@pytest.mark.slow
 def test_another_chain_gives_back_the_market_that_made_it(tmp_path):
     table = made_chain(days=(0, 30, 120, 400, 500))
     table = table[(table["expiry"] < "2032-07-01") | (table["type"] == "call")]
@@ -254,6 +255,7 @@ def test_another_chain_gives_back_the_market_that_made_it(tmp_path):
 
 
 @pytest.mark.parametrize(("days", "sigma"), [(200, 0.3), (700, 1.5)])
+@pytest.mark.slow
 def test_one_flat_expiry_runs_and_says_that_it_has_no_term_structure(tmp_path, days, sigma):
     run = run_on("14", saved(made_chain(days=[days], model=(sigma, 0, 0, 0)), tmp_path))
     assert curve(run.labs[2], "mid price")[1] == pytest.approx(sigma, abs=1e-3)
@@ -281,12 +283,14 @@ def test_a_chain_that_will_not_do_gets_a_plain_message(tmp_path, spoil, words):
         ("nse_chain_nifty.csv", {"expiry": "2025-08-21", "quote_date": "2025-08-14"}, 24631.3),
     ],
 )
+@pytest.mark.slow
 def test_a_downloaded_chain_runs(name, keywords, spot):
     names = run_on("14", download(name), **keywords).names
     assert 0 < np.log(names["forward"] / spot) < 0.002 + 0.05 * names["years"]
     assert np.sqrt(np.mean(names["fit"].fun ** 2)) < names["near"]["vol_mid"].std() / 3
 
 
+@pytest.mark.slow
 def test_an_american_chain_needs_only_one_word_changed(tmp_path):
     days = np.array([30, 91, 365])
     table = smiling_chain(days, r=0.05, q=0.01).drop(columns=["T", "mid", "root"])

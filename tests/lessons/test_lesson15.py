@@ -208,6 +208,7 @@ def history(folder, count, freq="B", sigma=0.7):
     return folder / "prices.csv"
 
 
+@pytest.mark.slow
 def test_another_history_gets_its_own_calm_and_wild_years(tmp_path):
     run = run_on("15", history(tmp_path, 1100))
     assert list(run.names["paths"]) == ["2031", "2032"]
@@ -217,6 +218,7 @@ def test_another_history_gets_its_own_calm_and_wild_years(tmp_path):
 @pytest.mark.parametrize(
     ("count", "sigma", "unit", "pictures"), [(16, 0.02, "weeks", 3), (70, 0.3, "months", 5)]
 )
+@pytest.mark.slow
 def test_a_short_history_runs_and_says_what_it_cannot_do(tmp_path, count, sigma, unit, pictures):
     run = run_on("15", history(tmp_path, count, sigma=sigma))
     assert f"so we compare {unit}" in run.printed
@@ -250,6 +252,7 @@ def test_a_history_that_will_not_do_gets_a_plain_message(tmp_path, count, freq, 
         ("nasdaq_aapl.csv", "weeks"),
     ],
 )
+@pytest.mark.slow
 def test_a_downloaded_history_runs(name, unit):
     run = run_on("15", download(name))
     assert f"so we compare {unit}" in run.printed

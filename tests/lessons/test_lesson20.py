@@ -203,11 +203,13 @@ def made_chain(folder, kinds=("call", "put")):
     return folder / "chain.csv"
 
 
+@pytest.mark.slow
 def test_another_chain_gives_back_the_model_that_made_it(tmp_path):
     found = run_on("20", made_chain(tmp_path)).names["fits"]["Heston"].x
     assert found == pytest.approx(list(MADE.values()), rel=0.01)
 
 
+@pytest.mark.slow
 def test_an_american_chain_gives_back_its_smile(tmp_path):
     table = smiling_chain(np.array([365]), r=0.05, q=0.01).drop(columns=["T", "mid", "root"])
     table.assign(quote_date=TODAY, underlying_price=100).to_csv(tmp_path / "a.csv", index=False)
