@@ -112,9 +112,9 @@ digital = Expression(
 )
 
 
-def _average(start: Callable[[Array], Array], x: float, spread: float) -> float:
+def _average(start: Callable[[Array], Array], x: float, deviation: float) -> float:
     z, dz = np.linspace(-10, 10, 20_001, retstep=True)
-    return float(np.sum(start(x + spread * z) * np.exp(-(z**2) / 2)) * dz / np.sqrt(2 * np.pi))
+    return float(np.sum(start(x + deviation * z) * np.exp(-(z**2) / 2)) * dz / np.sqrt(2 * np.pi))
 
 
 temperature = Function(

@@ -76,8 +76,8 @@ gamma_near_expiry = Options(
 
 
 def _chance(sign: int) -> sp.Expr:
-    spread = _sigma * sp.sqrt(_left)
-    d = (sp.log(_S / _K) + (_r - _q) * _left) / spread + sign * spread / 2
+    total_volatility = _sigma * sp.sqrt(_left)
+    d = (sp.log(_S / _K) + (_r - _q) * _left) / total_volatility + sign * total_volatility / 2
     return (1 + sp.erf(d / sp.sqrt(2))) / 2
 
 

@@ -149,12 +149,13 @@ def _note(coupon: float, grows: bool = True, early: bool = True, floor: float = 
     high = 0.0 if early else 1.2  # the note lives on where x = ln(S/100) is below this
     x, dx = (points - 1) * (high + 1.2) / 2 + high, weights * (high + 1.2) / 2
     start, discount = np.append(x, 0.0), np.exp(-0.05 / 4)
-    mean, spread = start + 0.03 / 4, 0.1
-    above, ruined = ndtr(mean / spread), (np.log(floor / 100) - mean) / spread
+    mean, total_volatility = start + 0.03 / 4, 0.1
+    above, ruined = ndtr(mean / total_volatility), (np.log(floor / 100) - mean) / total_volatility
     cash = [100 + coupon * (k if grows else 1) for k in range(5)]
     f = discount * (cash[4] * above + 100 * (1 - above - ndtr(ruined)))
-    f += 100 * np.exp(start) * ndtr(ruined - spread)
-    moves = np.exp(-(((x - mean[:, None]) / spread) ** 2) / 2) * dx / (spread * np.sqrt(2 * np.pi))
+    f += 100 * np.exp(start) * ndtr(ruined - total_volatility)
+    z = (x - mean[:, None]) / total_volatility
+    moves = np.exp(-(z**2) / 2) * dx / (total_volatility * np.sqrt(2 * np.pi))
     for k in 3, 2, 1:
         f = discount * (moves @ f[:-1] + early * cash[k] * above)
     return float(f[-1])

@@ -118,7 +118,7 @@ def fan() -> Lab:
         times, W = futures(seed)
         past_times, (past,) = paths.wiener(2, 40, seed=seed + 850)
         now, steps = round(20 * s), round(20 * ahead)
-        here, t, spread = past[now], s + ahead, ahead**0.5
+        here, t, deviation = past[now], s + ahead, ahead**0.5
         future, values = s + times[: steps + 1], here + W[:, : steps + 1]
         ax.plot(past_times[: now + 1], past[: now + 1], "o-", color=BLACK, markevery=[-1])
         lines = [np.column_stack([future, path]) for path in values[:40]]
@@ -126,15 +126,15 @@ def fan() -> Lab:
         band = 2 * np.sqrt(times[: steps + 1])
         outline = np.append(future[::-1], future), here + np.append(band[::-1], -band)
         ax.plot(*outline, color=RED, ls="--", label="two standard deviations")
-        bell = t + 1.2 * stats.norm.pdf(z) / spread, here + spread * z
+        bell = t + 1.2 * stats.norm.pdf(z) / deviation, here + deviation * z
         ax.fill(*bell, color=ORANGE, alpha=0.3, lw=0)
         ax.plot(*bell, color=BLACK, ls="-", lw=1.5, label="density at time t, on its side")
         ax.set(xlabel="time", ylabel="W", xlim=(-0.1, 6.4), ylim=(-7.1, 7.1))
         ends = values[:, -1]
-        inside = np.mean(abs(ends - here) < 2 * spread)
+        inside = np.mean(abs(ends - here) < 2 * deviation)
         return (
             f"2,000 futures at t = {t:.2f}: standard deviation {ends.std():.2f}, "
-            f"and {spread:.2f} in theory.  Inside the dashes: {inside:.0%}"
+            f"and {deviation:.2f} in theory.  Inside the dashes: {inside:.0%}"
         )
 
     return Lab(

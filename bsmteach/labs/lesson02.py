@@ -38,9 +38,9 @@ def lognormal() -> Lab:
         x, y = np.tile(np.append(shown, np.nan), len(S)), np.insert(S, steps + 1, np.nan, axis=1)
         fan.plot(x, y.ravel(), color=BLUE, ls="-", lw=0.7, alpha=0.5, label="paths")
         means, medians = 100 * np.exp(mu * shown), paths.gbm(100, mu, sigma, shown, 0)
-        spread = sigma * t**0.5
-        prices = medians[-1] * np.exp(spread * z)
-        density = stats.norm.pdf(z) / (prices * spread)
+        total_volatility = sigma * t**0.5
+        prices = medians[-1] * np.exp(total_volatility * z)
+        density = stats.norm.pdf(z) / (prices * total_volatility)
         law.fill(np.r_[prices[0], prices, prices[-1]], np.r_[0, density, 0], color=SKY, ls="-")
         for values, name, colour, dashes in [
             (means, "mean", RED, "--"),
@@ -51,7 +51,7 @@ def lognormal() -> Lab:
         fan.set(xlabel="time in years", ylabel="stock price S", xlim=(0, 5), ylim=(0, 400))
         law.set(xlabel="stock price at time t", ylabel="probability density")
         law.set(xlim=(0, 400), ylim=(0, 0.02))
-        below = stats.norm.cdf(spread / 2)
+        below = stats.norm.cdf(total_volatility / 2)
         return (
             f"With μ = 0.1:  mean {means[-1]:.1f}, median {medians[-1]:.1f}.  "
             f"The chance of ending below the mean is {below:.0%}."

@@ -21,11 +21,11 @@ def one_week() -> Lab:
     S, chances = paths.gbm(100, 0.1, 0.2, week, np.sqrt(week) * Z), np.exp(-(Z**2) / 2)
     call = formula.price(S, 100, 1 - week, 0.05, 0.2) - formula.price(100, *_CONTRACT)
 
-    def spread(shares: float) -> float:
+    def deviation(shares: float) -> float:
         return float(np.sqrt(np.cov(call - shares * (S - 100), aweights=chances, ddof=0)))
 
     holdings = np.linspace(0, 1, 101)
-    spreads = [spread(shares) for shares in holdings]
+    deviations = [deviation(shares) for shares in holdings]
 
     def draw(gains: Axes, risks: Axes, shares: float) -> str:
         gains.plot(S, call, color=GREY, ls="--", label="call")
@@ -33,11 +33,12 @@ def one_week() -> Lab:
         gains.plot(S, call - shares * (S - 100), color=BLUE, ls="-", lw=3, label="together")
         gains.set(xlabel="stock price after a week", ylabel="gain", xlim=(92, 108), ylim=(-6, 6))
         tried = round(100 * shares) + 1  # the rest of the curve would give the best Δ away
-        risks.plot(holdings[:tried], spreads[:tried], color=BLUE, ls="-")
-        risks.plot(shares, spread(shares), "o", color=BLACK, ms=8)
+        risks.plot(holdings[:tried], deviations[:tried], color=BLUE, ls="-")
+        risks.plot(shares, deviation(shares), "o", color=BLACK, ms=8)
         risks.set(xlabel="shares sold short, Δ", ylabel="standard deviation")
         risks.set(xlim=(-0.02, 1.02), ylim=(0, 1.9))
-        return f"Standard deviation: {spread(shares):.2f}.  With no shares it is {spreads[0]:.2f}."
+        hedged, unhedged = deviation(shares), deviations[0]
+        return f"Standard deviation: {hedged:.2f}.  With no shares it is {unhedged:.2f}."
 
     return Lab(
         draw,
@@ -113,7 +114,7 @@ def many_paths() -> Lab:
             found[mu] = [p[:, -1].copy() for p in profits], np.maximum(S[:, -1] - 100, 0).mean()
         return found
 
-    def draw(counts: Axes, spreads: Axes, N: int, mu: float, seed: int) -> str:
+    def draw(counts: Axes, deviations: Axes, N: int, mu: float, seed: int) -> str:
         errors, payoff = results(seed)[mu]
         tried = hedges.index(N) + 1
         error = errors[tried - 1]
@@ -123,12 +124,14 @@ def many_paths() -> Lab:
         counts.set(xlabel="hedging error", ylabel="paths", xlim=(-10, 10), ylim=(0, 560))
         counts.set_xticks(range(-10, 11, 5))
         measured = np.std(errors[:tried], axis=1)
-        spreads.loglog(hedges[:tried], measured, "o-", color=BLUE, label="measured")
-        spreads.plot(N, error.std(), "o", color=BLACK, mfc="none", ms=14)
-        spreads.set(xlabel="hedges N", ylabel="standard deviation", xlim=(3, 340), ylim=(0.25, 5))
-        spreads.set_xticks(hedges[::2], map(str, hedges[::2]))
-        spreads.set_yticks([0.25, 0.5, 1, 2, 4], ["0.25", "0.5", "1", "2", "4"])
-        spreads.minorticks_off()
+        deviations.loglog(hedges[:tried], measured, "o-", color=BLUE, label="measured")
+        deviations.plot(N, error.std(), "o", color=BLACK, mfc="none", ms=14)
+        deviations.set(
+            xlabel="hedges N", ylabel="standard deviation", xlim=(3, 340), ylim=(0.25, 5)
+        )
+        deviations.set_xticks(hedges[::2], map(str, hedges[::2]))
+        deviations.set_yticks([0.25, 0.5, 1, 2, 4], ["0.25", "0.5", "1", "2", "4"])
+        deviations.minorticks_off()
         return (
             f"Mean payoff {payoff:.2f}.  "
             f"Hedging error: mean {error.mean():+.2f}, standard deviation {error.std():.2f}"

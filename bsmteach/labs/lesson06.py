@@ -51,18 +51,18 @@ def two_areas() -> Lab:
 
     def draw(stock: Axes, strike: Axes, S: float, sigma: float) -> str:
         call = heat.Transform(100, 1, 0.05, sigma)
-        x, spread = np.log(S / 100), np.sqrt(2 * call.tau_max)
+        x, total_volatility = np.log(S / 100), np.sqrt(2 * call.tau_max)
         found = []
         for ax, sign, title in [(stock, 1, "a = (k + 1)/2"), (strike, -1, "a = (k − 1)/2")]:
             centre = x + (call.k + sign) * call.tau_max
-            bell = _bell((y - centre) / spread) / spread
+            bell = _bell((y - centre) / total_volatility) / total_volatility
             ax.plot(y, bell, color=BLUE, ls="-", label="bell centred on x + 2aτ")
             area = "N(d₁)" if sign > 0 else "N(d₂)"
             ax.fill_between(y[paying], bell[paying], color=BLUE, alpha=0.3, lw=0, label=area)
             ax.axvline(0, color=BLACK, ls=":", lw=1.5)
             ax.set(xlabel="y (the strike is at 0)", ylabel="height", title=title)
             ax.set(xlim=(-1.5, 1.5), ylim=(0, 2.1))
-            found.append(f"{area} = {N(centre / spread):.4f}")
+            found.append(f"{area} = {N(centre / total_volatility):.4f}")
         return ",  ".join(found)
 
     return Lab(

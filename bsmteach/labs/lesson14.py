@@ -137,8 +137,8 @@ def jumps(quotes: pd.DataFrame, start: Sequence[float]) -> Lab:
     T = quotes["T"].iloc[0]
     K, vol = (quotes["strike"] / quotes["F"]).to_numpy(), quotes["vol_mid"].to_numpy()
     flat, grid = vol.mean(), np.linspace(K.min(), K.max(), 50)
-    spread = flat * np.sqrt(T)
-    x = np.linspace(-6 * spread, 4 * spread, 150)
+    total_volatility = flat * np.sqrt(T)
+    x = np.linspace(-6 * total_volatility, 4 * total_volatility, 150)
 
     def draw(
         smile: Axes, law: Axes, sigma: float, intensity: float, mean: float, std: float
@@ -152,13 +152,13 @@ def jumps(quotes: pd.DataFrame, start: Sequence[float]) -> Lab:
         law.plot(x, _merton_density(x, T, flat, 0, 0, 0), color=RED, ls="--")
         law.plot(x, _merton_density(x, T, sigma, intensity, mean, std), color=BLUE, ls="-")
         law.set(xlabel="ln(final price / forward)", ylabel="density, log scale", yscale="log")
-        law.set(xlim=(x[0], x[-1]), ylim=(2e-4 / spread, 2 / spread))
+        law.set(xlim=(x[0], x[-1]), ylim=(2e-4 / total_volatility, 2 / total_volatility))
         known = np.isfinite(model)
         miss = np.sqrt(np.mean((np.interp(K, grid[known], model[known]) - vol) ** 2))
         lost = "  (above the picture)" if model[known].min() > 1.4 * vol.max() else ""
         return f"Typical miss in volatility: best single σ {vol.std():.2%}, Merton {miss:.2%}{lost}"
 
-    size = max(min(3 * spread, 1), abs(start[2]), start[3])
+    size = max(min(3 * total_volatility, 1), abs(start[2]), start[3])
     return Lab(
         draw,
         {

@@ -194,8 +194,8 @@ def every_start(prices: pd.Series, days: int, r: float, sigma: float) -> Lab:
         history.plot(starts, profits[row], color=BLUE, ls="-", lw=1)
         history.set(ylabel="seller's final profit", ylim=limits)
         _date_axis(history, starts, dates, "day of the sale")
-        spread, paid = profits.std(axis=1), cost * bill.mean(axis=1)
-        choice.plot(spread[: row + 1], "o-", color=BLUE, label="standard deviation")
+        deviation, paid = profits.std(axis=1), cost * bill.mean(axis=1)
+        choice.plot(deviation[: row + 1], "o-", color=BLUE, label="standard deviation")
         choice.plot(paid[: row + 1], "s--", color=RED, label="mean cost")
         choice.axvline(row, color=GREY, ls=":", lw=1.5)
         choice.set(
@@ -204,7 +204,7 @@ def every_start(prices: pd.Series, days: int, r: float, sigma: float) -> Lab:
         choice.set_xticks(range(len(gaps)), map(str, gaps))
         choice.set_ylim(0, 1.25 * max(free.std(axis=1).max(), _COST.high * bill.mean(axis=1).max()))
         return (
-            f"Mean {profits[row].mean():+.2f}, standard deviation {spread[row]:.2f}, mean cost "
+            f"Mean {profits[row].mean():+.2f}, standard deviation {deviation[row]:.2f}, mean cost "
             f"{paid[row]:.2f}.  Worst {profits[row].min():+.2f}, sold on "
             f"{dates[profits[row].argmin()]:%Y-%m-%d}"
         )

@@ -43,8 +43,10 @@ def weighted_paths() -> Lab:
         law.fill_betweenx(sides, plain.repeat(2), color=SKY, lw=0, label="equal")
         law.plot(heavy.repeat(2), sides, color=RED, ls="-", label="weighted")
         law.set(xlabel="probability", ylabel="at t = 1", xlim=(0, 0.12), ylim=(40, 220))
-        spread = np.sqrt(np.cov(np.log(ends), aweights=weight))
-        return f"Weighted, at t = 1:  mean {mean[-1]:.1f},  deviation of the log price {spread:.3f}"
+        deviation = np.sqrt(np.cov(np.log(ends), aweights=weight))
+        return (
+            f"Weighted, at t = 1:  mean {mean[-1]:.1f},  deviation of the log price {deviation:.3f}"
+        )
 
     return Lab(
         draw,

@@ -51,8 +51,8 @@ def butterflies(rows: pd.DataFrame) -> Lab:
     F, D, T = rows[["F", "D", "T"]].iloc[0]
     calls = rows.set_index("strike")["call"]
     K, final = calls.index.to_numpy(), np.linspace(0.72 * F, 1.2 * F, 200)
-    spread = np.interp(F, K, rows["vol_mid"]) * np.sqrt(T)
-    law = lognorm(spread, scale=F * np.exp(-(spread**2) / 2))
+    total_volatility = np.interp(F, K, rows["vol_mid"]) * np.sqrt(T)
+    law = lognorm(total_volatility, scale=F * np.exp(-(total_volatility**2) / 2))
     bell, crash = law.pdf(final), round(0.82 * F, -2)
     # The chance of ending above a strike is minus the slope of the calls' prices, over D.
     chance = 1 + np.diff(np.interp([crash - 50, crash + 50], K, calls))[0] / (100 * D)
