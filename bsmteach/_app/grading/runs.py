@@ -50,7 +50,11 @@ class Runs:
 
 def installation() -> str:
     """Return a digest of what a run depends on besides its cells: Python, its packages and ours."""
-    packages = {f"{each.name} {each.version}" for each in importlib.metadata.distributions()}
+    # Unparsed, since a half-removed package may have no name or version to ask for.
+    packages = {
+        files.digest(each.read_text("METADATA") or each.read_text("PKG-INFO") or "", 16)
+        for each in importlib.metadata.distributions()
+    }
     ours = sorted(path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".csv"))
     contents = [files.digest(path.read_bytes(), 16) for path in ours]
     return files.digest(json.dumps([sys.version, sorted(packages), contents]), 64)
