@@ -48,6 +48,16 @@ class Server:
             assert process.poll() is None and time.monotonic() < deadline, self.said
             time.sleep(0.1)
         self.port, self.page, self.token = found.groups()
+        while not self._is_listening():  # Jupyter prints its address a moment before it listens
+            assert process.poll() is None and time.monotonic() < deadline, self.said
+            time.sleep(0.1)
+
+    def _is_listening(self):
+        try:
+            self.get("/api")
+        except ConnectionRefusedError:
+            return False
+        return True
 
     @property
     def said(self):
