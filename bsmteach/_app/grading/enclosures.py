@@ -21,18 +21,16 @@ PICTURES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
 
 def attach(results: list[Result], homework: Homework, copy_of: Callable[[File], Path]) -> None:
     """Give each result the files that may hold its written answers, and any doubt they raise."""
-    loose = [each for each in results if not each.file and not each.student.platform]
+    ungraded = [each.student for each in results if not each.file]
+    unclaimed = [f for each in ungraded if not each.platform and not each.lines for f in each.files]
     for result in results:
         own = [file for file in result.student.files if _may_be_prose(file, result)]
         own += [file for file in _listed_with(result, results) if file.homework is None]
-        nearby = [
-            file for other in loose if _may_be_theirs(other, result) for file in other.student.files
-        ]
         for task in homework.written():
             answer = result.answers.get(task, "")
             files = list(own)
             if result.file and not answer:
-                files += [file for file in nearby if file.homework is None]
+                files += _unclaimed_beside(result.file, unclaimed)
                 files += _drafts_that_answer(task, result, homework)
             found = [_enclosure(file, copy_of(file)) for file in dict.fromkeys(files)]
             result.enclosures[task] = [each for each in found if each]
@@ -56,12 +54,10 @@ def _listed_with(result: Result, results: list[Result]) -> list[File]:
     return [file for other in others for file in other.student.files]
 
 
-def _may_be_theirs(loose: Result, result: Result) -> bool:
+def _unclaimed_beside(notebook: File, unclaimed: list[File]) -> list[File]:
     """A file that names nobody may belong to any notebook in its folder."""
-    if loose.student.lines or not result.file:
-        return False
-    folders = {posixpath.dirname(file.label) for file in loose.student.files}
-    return posixpath.dirname(result.file.label) in folders
+    folder = posixpath.dirname(notebook.label)
+    return [f for f in unclaimed if f.homework is None and posixpath.dirname(f.label) == folder]
 
 
 def _drafts_that_answer(task: str, result: Result, homework: Homework) -> list[File]:
